@@ -1,0 +1,41 @@
+import type { Repository } from './reference.js';
+
+export interface Login {
+  /** The one host that may be sent this login. */
+  host: string;
+  username: string;
+  password: string;
+}
+
+export interface RegistryOptions {
+  /** Where `DOCKER_CONFIG`, proxies and the like are read from, and what credential helpers run with. */
+  env: NodeJS.ProcessEnv;
+  /** Wins, for its host, over the logins that Docker or Podman has. */
+  login?: Login;
+  /** Hosts besides loopback that may be spoken to over plain HTTP. */
+  insecureHosts?: readonly string[];
+  signal?: AbortSignal;
+}
+
+/** The part of the OCI distribution API that a release needs. An error is never reported as "absent". */
+export interface Registry {
+  /** Every tag, across all pages; none where the repository does not exist. */
+  tags(repository: Repository): Promise<string[]>;
+  /** The digest that a tag or digest names, asked with HEAD; nothing where it is absent. */
+  digest(
+    repository: Repository,
+    reference: string,
+    options?: { retry: boolean },
+  ): Promise<string | undefined>;
+  /** The labels of an image, or of an index's first real image. */
+  labels(repository: Repository, digest: string): Promise<Record<string, string>>;
+  /**
+   * Puts a tag on a manifest or index that the repository holds, keeping its digest. Succeeds where the tag names
+   * that digest already. Fails where it names another, unless `move` is set.
+   */
+  tag(repository: Repository, digest: string, tag: string, options?: { move: boolean }): Promise<void>;
+  /** Fails, naming the repository, where a push would be refused. Stores nothing. */
+  checkPush(repository: Repository): Promise<void>;
+  /** Drops the open connections. */
+  close(): void;
+}
