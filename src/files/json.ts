@@ -31,8 +31,8 @@ export function parseJson(text: string, file: string): JsonObject {
   return value;
 }
 
-export function readJson(path: string): JsonObject | undefined {
-  const text = readText(path);
+export function readJson(path: string, limit?: number): JsonObject | undefined {
+  const text = readText(path, limit);
   return text === undefined ? undefined : parseJson(text, path);
 }
 

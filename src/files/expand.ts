@@ -1,0 +1,53 @@
+import { type Dirent, lstatSync, readdirSync, type Stats } from 'node:fs';
+import { join } from 'node:path';
+import { codeOf } from '../errors/failure.js';
+import { globSource, hasWildcard } from './docker-glob.js';
+import { joinPath } from './paths.js';
+
+/** No wildcard matches these: they are large, and differ from machine to machine. */
+const MACHINE_FOLDERS = new Set(['.git', '.nx', 'node_modules']);
+
+export function entriesOf(folder: string): Dirent[] {
+  return unlessAbsent(() => readdirSync(folder, { withFileTypes: true })) ?? [];
+}
+
+/** Does not follow a link. */
+export function statsOf(path: string): Stats | undefined {
+  return unlessAbsent(() => lstatSync(path, { throwIfNoEntry: false }));
+}
+
+function unlessAbsent<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes(codeOf(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+/** The files, links and folders on disk that a pattern in Docker's syntax matches, from a folder of the workspace. */
+export function expandGlob(root: string, from: string, pattern: string): string[] {
+  const children = (folder: string): Dirent[] =>
+    entriesOf(join(root, folder)).filter(({ name }) => !MACHINE_FOLDERS.has(name));
+  const tree = (folder: string): string[] => [
+    folder,
+    ...children(folder).flatMap((entry) => (entry.isDirectory() ? tree(joinPath(folder, entry.name)) : [])),
+  ];
+  const step = (folders: string[], segment: string): string[] => {
+    if (segment === '**') return folders.flatMap(tree);
+    if (!hasWildcard(segment)) return folders.map((folder) => joinPath(folder, segment));
+    const matcher = new RegExp(`^${globSource(segment)}$`, 's');
+    return folders.flatMap((folder) =>
+      children(folder).flatMap(({ name }) => (matcher.test(name) ? [joinPath(folder, name)] : [])),
+    );
+  };
+  const paths = pattern.split('/').filter(Boolean).reduce(step, [from]);
+  return [...new Set(paths)].filter((path) => statsOf(join(root, path))).sort();
+}
+
+/** The leading folders of a pattern, up to its first wildcard. */
+export function fixedPart(pattern: string): string {
+  const segments = pattern.split('/');
+  const wild = segments.findIndex(hasWildcard);
+  return wild < 0 ? pattern : segments.slice(0, wild).join('/');
+}

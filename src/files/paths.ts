@@ -1,0 +1,32 @@
+import { posix } from 'node:path';
+
+// Paths here run from the workspace root with forward slashes. The root itself is ''.
+
+export function tidy(path: string): string {
+  const clean = posix.normalize(path).replace(/(?<=.)\/$/, '');
+  return clean === '.' ? '' : clean;
+}
+
+export function joinPath(folder: string, path: string): string {
+  return folder === '' ? path : tidy(`${folder}/${path}`);
+}
+
+export function parentOf(path: string): string {
+  return path.slice(0, Math.max(path.lastIndexOf('/'), 0));
+}
+
+export function baseName(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+export function leavesRoot(path: string): boolean {
+  return path === '..' || path.startsWith('../');
+}
+
+/** Whether `path` is `folder` or lies in it. */
+export function isWithin(folder: string, path: string): boolean {
+  if (folder === '') return !leavesRoot(path);
+  // A folder above the root holds all that does not climb still higher.
+  if (baseName(folder) === '..') return !`${path}/`.startsWith(`${folder}/../`);
+  return path === folder || (path.startsWith(folder) && path[folder.length] === '/');
+}

@@ -1,0 +1,24 @@
+import { type Checkout, linesOf, tryGit } from './run.js';
+
+/** A name that no pattern of its own should match. */
+const PROBE = '/lerna-docker-probe';
+
+/**
+ * The paths that git ignores, or whose whole content it ignores, whether or not they exist. Asking about a file
+ * inside each one catches `dist/` while there is no such folder, and `dist/*` beside a tracked `.gitkeep`.
+ */
+export async function ignoredAmong(checkout: Checkout, paths: readonly string[]): Promise<Set<string>> {
+  if (paths.length === 0) return new Set();
+  const input = paths.map((path) => `./${path}${PROBE}\0`).join('');
+  const { status, stdout } = await tryGit(checkout, ['check-ignore', '--no-index', '--stdin', '-z'], {
+    input,
+  });
+  if (status === 0 || status === 1) {
+    return new Set(linesOf(stdout, '\0').map((path) => path.slice('./'.length, -PROBE.length)));
+  }
+  // Git stops at the first path that it will not answer for, such as one behind a link.
+  if (paths.length === 1) return new Set();
+  const middle = paths.length >> 1;
+  const first = await ignoredAmong(checkout, paths.slice(0, middle));
+  return new Set([...first, ...(await ignoredAmong(checkout, paths.slice(middle)))]);
+}

@@ -1,0 +1,56 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Options } from '../config/options.js';
+import { UsageError } from '../errors/failure.js';
+import { escapeRegExp } from '../files/docker-glob.js';
+import { expandGlob } from '../files/expand.js';
+import { joinPath, tidy } from '../files/paths.js';
+import { shortNames } from '../workspace/manifests.js';
+import type { Project, ProjectGraph } from '../workspace/project.js';
+
+export interface FoundDockerfile {
+  name: string;
+  dockerfile: string;
+  /** Set where the pattern ties the file to a project by its place. */
+  project?: Project;
+}
+
+const IN_PROJECT = '{projectRoot}/';
+
+export function dockerfilePatterns(options: Options): string[] {
+  return options.dockerfiles ?? ['docker/{name}.Dockerfile'];
+}
+
+export function findDockerfiles(root: string, projects: ProjectGraph, patterns: string[]): FoundDockerfile[] {
+  const found = patterns.flatMap((written): FoundDockerfile[] => {
+    const pattern = tidy(written.replace(/^\{workspaceRoot\}\//, '').replaceAll('\\', '/'));
+    if (pattern.startsWith(IN_PROJECT)) {
+      return projects.all.flatMap((project) =>
+        matchesOf(root, project.root, pattern.slice(IN_PROJECT.length)).map(({ name, dockerfile }) => ({
+          name: name ?? shortNames(project)[0] ?? project.name,
+          dockerfile,
+          project,
+        })),
+      );
+    }
+    if (!pattern.includes('{name}')) {
+      throw new UsageError(
+        `The dockerfiles pattern "${written}" must hold {name} or start with ${IN_PROJECT}.`,
+      );
+    }
+    return matchesOf(root, '', pattern).map(({ name = '', dockerfile }) => ({ name, dockerfile }));
+  });
+  // The first pattern to match a file names it.
+  return [...new Map(found.toReversed().map((file) => [file.dockerfile, file])).values()].reverse();
+}
+
+function matchesOf(root: string, folder: string, pattern: string): { name?: string; dockerfile: string }[] {
+  const [first, ...others] = joinPath(folder, pattern).split('{name}').map(escapeRegExp);
+  const source = others.reduce((sum, part, at) => sum + (at === 0 ? '([^/]+)' : '\\1') + part, first ?? '');
+  const shape = new RegExp(`^${source}$`);
+  return expandGlob(root, folder, pattern.replaceAll('{name}', '*')).flatMap((dockerfile) => {
+    const match = shape.exec(dockerfile);
+    const isFile = statSync(join(root, dockerfile), { throwIfNoEntry: false })?.isFile();
+    return match && isFile && !dockerfile.endsWith('.dockerignore') ? [{ name: match[1], dockerfile }] : [];
+  });
+}

@@ -1,0 +1,41 @@
+import { createRequire } from 'node:module';
+import type satisfiesRange from 'semver/functions/satisfies';
+import { type JsonObject, objectOf } from '../files/json.js';
+import { joinPath } from '../files/paths.js';
+import type { Project } from './project.js';
+
+const SECTIONS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
+
+/** Gives a function that names the projects that the package.json in a folder depends on. */
+export function dependencyFinder(
+  projects: readonly Project[],
+): (folder: string, manifest: JsonObject | undefined) => string[] {
+  const byPackage = new Map(projects.map((project) => [project.packageName, project]));
+  const byRoot = new Map(projects.map((project) => [project.root, project]));
+
+  const resolve = (folder: string, name: string, spec: string): Project | undefined => {
+    const [, path] = /^(?:file:|link:|portal:|workspace:(?=\.)|(?=\.\.?\/))(.+)$/.exec(spec) ?? [];
+    if (path !== undefined) return byRoot.get(joinPath(folder || '.', path));
+    const [, protocol, alias, range = ''] = /^(workspace:|npm:)?(?:(@?[^@]+)@(?=.))?(.*)$/s.exec(spec) ?? [];
+    const project = byPackage.get(protocol && alias ? alias : name);
+    return project && (protocol === 'workspace:' || mayLink(project.manifest?.version, range))
+      ? project
+      : undefined;
+  };
+
+  return (folder, manifest) => {
+    const found = SECTIONS.flatMap((section) => Object.entries(objectOf(manifest?.[section]))).flatMap(
+      ([name, spec]) => (typeof spec === 'string' ? (resolve(folder, name, spec) ?? []) : []),
+    );
+    return [...new Set(found.filter(({ root }) => root !== folder).map(({ name }) => name))];
+  };
+}
+
+/** False only where the range surely asks for another version than the workspace's, which then comes from npm. */
+function mayLink(version: unknown, range: string): boolean {
+  if (typeof version !== 'string' || !/^[\^~<>=v\s]*\d/.test(range)) return true;
+  if (range.replace(/^[\^~]/, '') === version) return true;
+  const satisfies = createRequire(__filename)('semver/functions/satisfies') as typeof satisfiesRange;
+  const options = { includePrerelease: true, loose: true };
+  return satisfies(version, range, options) || !satisfies(version, '*', options);
+}
