@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 const minutes = 60_000;
-const inLab = { testTimeout: 5 * minutes, hookTimeout: 10 * minutes };
+const inLab = { globalSetup: 'e2e/lab/global-setup.ts', testTimeout: 5 * minutes, hookTimeout: 10 * minutes };
 
 export default defineConfig({
   test: {

@@ -1,0 +1,68 @@
+import { startDockerd } from './engines.js';
+import { cleanEnvironment } from './environment.js';
+import { type BaseImages, makeBaseImages, pullBaseImages } from './images.js';
+import { keepFolder, type Kept, makeFolder } from './kept.js';
+import { startRegistry } from './registry.js';
+import { run, succeeds } from './run.js';
+import { ensureTools, isRootOnDebian } from './tools.js';
+
+/** Plain data, so that it can be handed to another process. */
+export interface LabInfo extends BaseImages {
+  /** A temporary folder, removed with the lab. */
+  dir: string;
+  /** A whole environment. Do not add it to `process.env`, which holds what it leaves out. */
+  env: NodeJS.ProcessEnv;
+  /** `127.0.0.1:<port>`: plain HTTP, no login. */
+  registry: string;
+  engine: 'docker' | 'buildah';
+}
+
+export interface Lab extends LabInfo, Kept {}
+
+type LabEngine = Pick<Lab, 'engine' | 'env'> & Partial<Kept>;
+
+/** Starts an engine and a registry that holds two base images. They end with this process, or with `stop`. */
+export async function startLab(): Promise<Lab> {
+  const dir = makeFolder();
+  const started: Partial<Kept>[] = [keepFolder(dir)];
+  const stop = async (): Promise<void> => {
+    for (const part of started.splice(0).reverse()) await part.stop?.();
+  };
+  try {
+    const own = isRootOnDebian();
+    const chosen = await (own ? ownEngine : contributorsDocker)(cleanEnvironment(dir));
+    started.push(chosen);
+    const { engine, env } = chosen;
+    const registry = await startRegistry();
+    started.push(registry);
+    const images = await (own ? makeBaseImages(registry.host) : pullBaseImages(registry.host, env));
+    return { dir, env, engine, registry: registry.host, ...images, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function ownEngine(env: NodeJS.ProcessEnv): Promise<LabEngine> {
+  await ensureTools('dockerd', 'docker-registry', 'busybox', 'git');
+  try {
+    return { engine: 'docker', ...(await startDockerd(env)) };
+  } catch (error) {
+    console.error(`lab: using Buildah, because dockerd cannot start here: ${(error as Error).message}`);
+    await ensureTools('buildah');
+    return { engine: 'buildah', env };
+  }
+}
+
+async function contributorsDocker(env: NodeJS.ProcessEnv): Promise<LabEngine> {
+  if (!(await succeeds('docker', ['version']))) {
+    throw new Error(
+      'The lab needs a running Docker. Install Docker Desktop or Docker Engine (https://docs.docker.com/get-docker/) ' +
+        'and start it, so that "docker version" works without sudo.',
+    );
+  }
+  // The lab's own DOCKER_CONFIG knows none of the contributor's contexts.
+  const host = await run('docker', ['context', 'inspect', '--format', '{{.Endpoints.docker.Host}}']);
+  console.error(`lab: using your Docker at ${host}`);
+  return { engine: 'docker', env: { ...env, DOCKER_HOST: host } };
+}
