@@ -1,0 +1,93 @@
+import { setMaxListeners } from 'node:events';
+import { Failure, UsageError } from '../errors/failure.js';
+import { doing } from './error.js';
+import { type Api, createHost, type Host } from './host.js';
+import { Keychain } from './keychain.js';
+import { readLabels } from './labels.js';
+import { timeLimit } from './limits.js';
+import { findDigest } from './manifest.js';
+import { checkPush } from './push-check.js';
+import { isDigest, isTag, type Repository } from './reference.js';
+import type { Registry, RegistryOptions } from './registry.js';
+import { listTags } from './tag-list.js';
+import { putTag } from './tagging.js';
+
+/** A client for any number of registries. It opens nothing until it is asked something. */
+export function createRegistry(options: RegistryOptions): Registry {
+  let session = startSession(options);
+  const run = <T>(
+    action: string,
+    repository: Repository,
+    work: (api: Api) => Promise<T>,
+    retry?: boolean,
+  ): Promise<T> => doing(action, () => session.host(repository.host)(repository, work, retry));
+
+  return {
+    tags: (repository) => run(`list the tags of ${repository.name}`, repository, listTags),
+
+    async digest(repository, reference, { retry } = { retry: true }) {
+      const name = repository.name + (isDigest(reference) ? `@${reference}` : `:${checkedTag(reference)}`);
+      return run(
+        `look up ${name}`,
+        repository,
+        (api) => api.retrying(() => findDigest(api, reference)),
+        retry,
+      );
+    },
+
+    async labels(repository, digest) {
+      const action = `read the labels of ${repository.name}@${checkedDigest(digest)}`;
+      return run(action, repository, (api) => readLabels(api, digest));
+    },
+
+    async tag(repository, digest, tag, { move } = { move: false }) {
+      const action = `put the tag ${repository.name}:${checkedTag(tag)} on ${checkedDigest(digest)}`;
+      return run(action, repository, (api) => putTag(api, digest, tag, move));
+    },
+
+    checkPush: (repository) => run(`push to ${repository.name}`, repository, checkPush),
+
+    close() {
+      session.end();
+      session = startSession(options);
+    },
+  };
+}
+
+/** Everything that is kept between requests: connections, challenges, logins and tokens. */
+function startSession(options: RegistryOptions): { host(name: string): Host; end(): void } {
+  const { env, login } = options;
+  const closer = new AbortController();
+  const signal = AbortSignal.any([closer.signal, ...(options.signal ? [options.signal] : [])]);
+  setMaxListeners(0, signal);
+  const shared = {
+    env,
+    signal,
+    seconds: timeLimit(env),
+    insecureHosts: options.insecureHosts ?? [],
+    keychain: new Keychain(login, env, signal),
+  };
+  const hosts = new Map<string, Host>();
+  return {
+    host(name) {
+      const host = hosts.get(name) ?? createHost(name, shared);
+      hosts.set(name, host);
+      return host;
+    },
+    end: () => closer.abort(new Failure('The connections to the registry were closed.')),
+  };
+}
+
+function checkedTag(text: string): string {
+  if (isTag(text)) return text;
+  throw new UsageError(
+    `Cannot use ${JSON.stringify(text)} as a tag: a tag is up to 128 letters, digits, "_", "." and "-", and starts with neither of the last two.`,
+  );
+}
+
+function checkedDigest(text: string): string {
+  if (isDigest(text)) return text;
+  throw new UsageError(
+    `Cannot use ${JSON.stringify(text)} as a digest: it must be like sha256:<64 hex digits>.`,
+  );
+}

@@ -1,0 +1,71 @@
+import { codeOf } from '../errors/failure.js';
+import { type JsonObject, objectOf } from '../files/json.js';
+import { type Credential, passwordCredential } from './credential.js';
+import { quotable, RegistryError } from './error.js';
+import { LIMITS } from './limits.js';
+import type { HelperCall } from './login-file.js';
+
+/** Asks a credential helper for its login; nothing where it has none. */
+export async function askHelper(
+  { name, server, source }: HelperCall,
+  env: NodeJS.ProcessEnv,
+  signal: AbortSignal,
+): Promise<Credential | undefined> {
+  const program = `docker-credential-${name}`;
+  const fail = (cause: string): RegistryError =>
+    new RegistryError(
+      'denied',
+      `${program}, which ${source} names, ${cause}. Repair it, or set DOCKER_REGISTRY_USERNAME and DOCKER_REGISTRY_PASSWORD.`,
+    );
+  if (!/^[\w.-]+$/.test(name)) throw fail('is not the name of a program');
+
+  const { error, stdout, stderr } = await run(program, server, env, signal);
+  signal.throwIfAborted();
+  if (error) {
+    if (/credentials not found/i.test(stdout + stderr)) return undefined;
+    if (codeOf(error) === 'ENOENT') throw fail('is not on the PATH');
+    if (error.killed) throw fail(`did not answer within ${LIMITS.helperSeconds} s`);
+    // Helpers report errors on standard output, but a reply that was cut short may hold the secret.
+    const words = quotable([stderr, stdout].filter((text) => !/"secret"/i.test(text)).join(' '));
+    throw fail(words ? `failed (${words})` : 'failed');
+  }
+  const reply = parseReply(stdout);
+  if (!reply) throw fail('did not answer with JSON');
+  const { Username: username, Secret: secret } = reply;
+  if (typeof secret !== 'string' || secret === '') return undefined;
+  return passwordCredential(typeof username === 'string' ? username : '', secret, program);
+}
+
+interface Outcome {
+  error: { killed?: boolean } | null;
+  stdout: string;
+  stderr: string;
+}
+
+async function run(
+  program: string,
+  input: string,
+  env: NodeJS.ProcessEnv,
+  signal: AbortSignal,
+): Promise<Outcome> {
+  const { execFile } = await import('node:child_process');
+  // On Windows some helpers, such as gcloud's, are batch files, which only cmd.exe can start.
+  const [file, ...args]: [string, ...string[]] =
+    process.platform === 'win32' ? [env.ComSpec ?? 'cmd.exe', '/d', '/c', program, 'get'] : [program, 'get'];
+  const options = { env, signal, timeout: LIMITS.helperSeconds * 1000, windowsHide: true };
+  return new Promise((resolve) => {
+    const child = execFile(file, args, options, (error, stdout, stderr) =>
+      resolve({ error, stdout, stderr }),
+    );
+    // A helper may exit without reading; its exit status tells the rest.
+    child.stdin?.on('error', () => undefined).end(input);
+  });
+}
+
+function parseReply(text: string): JsonObject | undefined {
+  try {
+    return objectOf(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}

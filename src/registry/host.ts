@@ -1,0 +1,55 @@
+import { Authenticator } from './auth.js';
+import { type ConnectionOptions, Connections } from './connections.js';
+import { findEndpoint } from './endpoint.js';
+import type { Keychain } from './keychain.js';
+import { LIMITS } from './limits.js';
+import type { Repository } from './reference.js';
+import { isSuccess, type Reply, unexpected } from './reply.js';
+import { retrying } from './retry.js';
+import { SharedResults } from './shared-results.js';
+import { createSlots } from './slots.js';
+import { createTransport, type Request } from './transport.js';
+
+export interface HostOptions extends ConnectionOptions {
+  keychain: Keychain;
+  /** The time limit of one request. */
+  seconds: number;
+}
+
+/** One repository's part of the API. */
+export interface Api {
+  /** `target` is a path below the repository, or an address that the registry gave. Gives a success or a 404. */
+  send(target: string | URL, request: Omit<Request, 'url'>): Promise<Reply>;
+  /** Runs a step again while its fault may pass. */
+  retrying<T>(step: () => Promise<T>): Promise<T>;
+}
+
+export type Host = <T>(repository: Repository, work: (api: Api) => Promise<T>, retry?: boolean) => Promise<T>;
+
+/** Stacks the layers for one registry: a bound on concurrency, retries, logins, then the transport. */
+export function createHost(host: string, options: HostOptions): Host {
+  const { keychain, seconds, signal } = options;
+  const connections = new Connections(host, options);
+  const transport = createTransport(connections, seconds, signal);
+  const authenticators = new SharedResults<Authenticator>();
+  const inSlot = createSlots(LIMITS.requestsPerHost);
+  const connect = async (): Promise<Authenticator> =>
+    new Authenticator(
+      await findEndpoint(host, connections.allowsPlainHttp(host), transport),
+      keychain,
+      transport,
+    );
+
+  return async (repository, work, retry = true) => {
+    const persist: Api['retrying'] = (step) => (retry ? retrying(step, signal) : step());
+    const authenticator = await persist(() => authenticators.get(host, connect));
+    const send: Api['send'] = async (target, request) => {
+      const url = new URL(target, `${authenticator.origin}/v2/${repository.path}/`);
+      const reply = await authenticator.send(repository, { ...request, url });
+      if (isSuccess(reply) || reply.status === 404) return reply;
+      throw unexpected(reply);
+    };
+    // The slot is kept through retries, so a registry that asks for a pause gets one.
+    return inSlot(() => work({ send, retrying: persist }));
+  };
+}

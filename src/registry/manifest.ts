@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import type { JsonObject } from '../files/json.js';
+import { RegistryError } from './error.js';
+import type { Api } from './host.js';
+import { LIMITS } from './limits.js';
+import { isDigest } from './reference.js';
+import { headerOf, jsonOf, type Reply } from './reply.js';
+
+export interface Manifest {
+  bytes: Buffer;
+  mediaType: string;
+  json: JsonObject;
+}
+
+const OCI_IMAGE = 'application/vnd.oci.image.manifest.v1+json';
+const OCI_INDEX = 'application/vnd.oci.image.index.v1+json';
+const MEDIA_TYPES = [
+  OCI_INDEX,
+  OCI_IMAGE,
+  'application/vnd.docker.distribution.manifest.list.v2+json',
+  'application/vnd.docker.distribution.manifest.v2+json',
+];
+const ASK = { headers: { accept: MEDIA_TYPES.join(', ') }, limit: LIMITS.manifestBytes };
+
+/** The digest that a tag or digest names now. */
+export async function findDigest(api: Api, reference: string): Promise<string | undefined> {
+  const head = await api.send(`manifests/${reference}`, { ...ASK, method: 'HEAD' });
+  if (head.status === 404) return undefined;
+  const stated = statedDigest(head);
+  if (stated !== undefined) return stated;
+  const reply = await api.send(`manifests/${reference}`, { ...ASK, method: 'GET' });
+  if (reply.status === 404) return undefined;
+  const { bytes } = manifestIn(reply);
+  return isDigest(reference) ? verify(bytes, reference) : hash(bytes, 'sha256');
+}
+
+export async function fetchManifest(api: Api, digest: string): Promise<Manifest> {
+  const reply = await api.send(`manifests/${digest}`, { ...ASK, method: 'GET' });
+  if (reply.status === 404) throw notHeld(digest);
+  verify(reply.body, digest);
+  return manifestIn(reply);
+}
+
+export function statedDigest(reply: Reply): string | undefined {
+  const digest = headerOf(reply, 'docker-content-digest');
+  return digest !== undefined && isDigest(digest) ? digest : undefined;
+}
+
+/** Gives the digest back, if the bytes have it. */
+export function verify(bytes: Buffer, digest: string): string {
+  const actual = hash(bytes, digest.slice(0, digest.indexOf(':')));
+  if (actual === digest) return digest;
+  throw new RegistryError('refused', `the registry sent content with the digest ${actual} for ${digest}.`);
+}
+
+export function notHeld(digest: string): RegistryError {
+  return new RegistryError('missing', `the repository does not hold ${digest}. It may have been deleted.`, {
+    status: 404,
+  });
+}
+
+function hash(bytes: Buffer, algorithm: string): string {
+  return `${algorithm}:${createHash(algorithm).update(bytes).digest('hex')}`;
+}
+
+function manifestIn(reply: Reply): Manifest {
+  const json = jsonOf(reply);
+  if (json?.schemaVersion !== 2) {
+    throw new RegistryError(
+      'refused',
+      `${reply.url.host} answered with something other than an image manifest.`,
+    );
+  }
+  // Storage that a registry redirects to may give any type.
+  const stated = [reply.headers['content-type']?.split(';')[0]?.trim(), json.mediaType];
+  const mediaType = stated.find((type): type is string => MEDIA_TYPES.includes(type as string));
+  return { bytes: reply.body, json, mediaType: mediaType ?? (json.manifests ? OCI_INDEX : OCI_IMAGE) };
+}

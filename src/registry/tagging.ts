@@ -1,0 +1,56 @@
+import { RegistryError } from './error.js';
+import type { Api } from './host.js';
+import { fetchManifest, findDigest, type Manifest, statedDigest } from './manifest.js';
+import { unexpected } from './reply.js';
+
+/** How ECR, Artifactory, Harbor and others refuse to overwrite an immutable tag. */
+const IMMUTABLE_STATUSES = new Set([400, 403, 409, 412]);
+
+/** The API has no conditional PUT, so every PUT directly follows a look at the tag. */
+export async function putTag(api: Api, digest: string, tag: string, move: boolean): Promise<void> {
+  const look = (): Promise<string | undefined> => api.retrying(() => findDigest(api, tag));
+  const before = await look();
+  if (before === digest) return;
+  if (before !== undefined && !move) throw conflict(before);
+
+  /** A PUT that failed may have been stored all the same, or have lost to another writer. */
+  const isDone = (now: string | undefined): boolean => {
+    if (now !== undefined && now !== digest && now !== before) throw conflict(now);
+    return now === digest;
+  };
+  let manifest: Manifest | undefined;
+  let tries = 0;
+  try {
+    await api.retrying(async () => {
+      if (tries++ > 0 && isDone(await findDigest(api, tag))) return;
+      manifest ??= await fetchManifest(api, digest);
+      await put(api, manifest, digest, tag);
+    });
+  } catch (error) {
+    if (!(error instanceof RegistryError) || error.kind === 'conflict' || !manifest) throw error;
+    // A registry that has used up the retries is asked just once more, and its first fault is the one to report.
+    const lastLook = error.kind === 'unreachable' ? findDigest(api, tag) : look();
+    if (isDone(await lastLook.catch(() => before))) return;
+    if (before === undefined || !IMMUTABLE_STATUSES.has(error.details.status ?? 0)) throw error;
+    const message = `${error.message} The tag names ${before}; if tags are immutable there, it cannot be moved.`;
+    throw new RegistryError(error.kind, message, error.details);
+  }
+}
+
+async function put(api: Api, manifest: Manifest, digest: string, tag: string): Promise<void> {
+  const reply = await api.send(`manifests/${tag}`, {
+    method: 'PUT',
+    headers: { 'content-type': manifest.mediaType },
+    body: manifest.bytes,
+  });
+  if (reply.status === 404) throw unexpected(reply);
+  const stored = statedDigest(reply) ?? (await findDigest(api, tag));
+  if (stored === digest) return;
+  throw stored === undefined
+    ? new RegistryError('refused', 'the registry accepted the tag, but does not hold it.')
+    : new RegistryError('conflict', `the registry stored ${stored} under the tag in its place.`);
+}
+
+function conflict(other: string): RegistryError {
+  return new RegistryError('conflict', `the tag already names another image, ${other}.`);
+}

@@ -1,0 +1,99 @@
+import { MEGABYTE } from '../files/text.js';
+import type { Connections, Route } from './connections.js';
+import { RegistryError } from './error.js';
+import { LIMITS } from './limits.js';
+import { networkFault, timedOut, tunnelRefused } from './network-fault.js';
+import { addressIn, type Reply } from './reply.js';
+
+export interface Request {
+  method: 'GET' | 'HEAD' | 'PUT' | 'POST' | 'DELETE';
+  url: URL;
+  headers?: Record<string, string>;
+  /** Sent to the origin of `url` and to no other. */
+  authorization?: string;
+  body?: Buffer;
+  /** The most bytes that the reply may have. */
+  limit?: number;
+}
+
+/** Sends one request and follows its redirects. Any status is an answer. */
+export type Transport = (request: Request) => Promise<Reply>;
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+
+export function createTransport(connections: Connections, seconds: number, signal: AbortSignal): Transport {
+  return async (first) => {
+    let request = first;
+    for (let hops = 0; hops <= LIMITS.redirects; hops++) {
+      const route = await connections.routeTo(request.url);
+      const reply = await exchange(request, route, seconds, signal).catch((error: unknown) => {
+        signal.throwIfAborted();
+        throw error instanceof RegistryError ? error : networkFault(error, request.url, route.proxy);
+      });
+      if (!REDIRECTS.has(reply.status) || !reply.headers.location) return reply;
+      const url = addressIn(reply, reply.headers.location);
+      const leaves = url.origin !== request.url.origin;
+      // The only POST with a body is the one that holds an identity token.
+      if (leaves && request.method === 'POST' && request.body) return reply;
+      request = { ...request, url, authorization: leaves ? undefined : request.authorization };
+    }
+    throw new RegistryError('refused', `${first.url.host} redirected more than ${LIMITS.redirects} times.`);
+  };
+}
+
+function exchange(request: Request, route: Route, seconds: number, signal: AbortSignal): Promise<Reply> {
+  const { method, url, authorization, body, limit = LIMITS.replyBytes } = request;
+  const headers = {
+    'user-agent': 'lerna-docker',
+    ...request.headers,
+    ...(authorization && { authorization }),
+  };
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const outgoing = route.request(url, { ...route.options, method, headers });
+    const timer = setTimeout(() => fail(timedOut(url, seconds)), seconds * 1000);
+    const abort = (): void => fail(new Error('aborted'));
+    const finish = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', abort);
+    };
+    const fail = (error: Error): void => {
+      finish();
+      reject(error);
+      outgoing.destroy();
+    };
+    signal.addEventListener('abort', abort);
+    outgoing.on('error', fail);
+    // The agent replays a proxy's refusal as the registry's own answer, where a 404 would read as "absent".
+    outgoing.on('proxyConnect', ({ statusCode }: { statusCode: number }) => {
+      if (route.proxy && statusCode !== 200) fail(tunnelRefused(url, route.proxy, statusCode));
+    });
+    outgoing.on('response', (incoming) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      incoming.on('error', fail);
+      incoming.on('data', (chunk: Buffer) => {
+        size += chunk.length;
+        if (size <= limit) chunks.push(chunk);
+        else fail(tooLarge(url, limit));
+      });
+      incoming.on('end', () => {
+        finish();
+        resolve({
+          url,
+          status: incoming.statusCode ?? 0,
+          headers: incoming.headers,
+          body: Buffer.concat(chunks),
+        });
+      });
+    });
+    outgoing.end(body);
+  });
+}
+
+function tooLarge(url: URL, limit: number): RegistryError {
+  return new RegistryError(
+    'refused',
+    `the reply of ${url.host} is past the limit of ${limit / MEGABYTE} MB.`,
+  );
+}
