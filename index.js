@@ -1,0 +1,4 @@
+#!/usr/bin/env node
+// The command, and `node node_modules/lerna-docker/index.js`. The plugin and the API are the package's main export.
+require('node:module').enableCompileCache?.();
+require('./dist/cli/main.js').main(() => process.argv.slice(2));

@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { Failure } from '../errors/failure.js';
+import { interruptibly } from '../errors/interruption.js';
+import { readJson } from '../files/json.js';
+import { imagesNamed } from '../release/session.js';
+import { display } from '../report/display.js';
+import { describeError } from '../report/error.js';
+import { toJson } from '../report/json.js';
+import { Printer } from '../report/printer.js';
+import { findRoot } from '../workspace/root.js';
+import { type Answer, HANDLERS } from './commands.js';
+import { helpText, type Invocation, parseInvocation } from './usage.js';
+
+/** Runs the command and sets the exit status. `args` may throw a Failure, which is reported as any other. */
+export async function main(args: () => string[]): Promise<void> {
+  const { env } = process;
+  // A reader that has gone, such as `head`, must not stop a release half way.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+  const [stdout, stderr] = [new Printer(process.stdout, env), new Printer(process.stderr, env)];
+  let json = false;
+  try {
+    const words = args();
+    json = words.includes('--json');
+    const invocation = parseInvocation(words);
+    json = invocation.json === true;
+    if (invocation.help) stdout.line(helpText());
+    else if (invocation.version)
+      stdout.line(String(readJson(join(__dirname, '../../package.json'))?.version));
+    else {
+      const human = json ? stderr : stdout;
+      const answer = await run(invocation, human, stderr);
+      if (json) stdout.raw(`${toJson(answer.document, 2)}\n`);
+      if (!json || ['release', 'finalize'].includes(invocation.command)) answer.print(human);
+    }
+  } catch (error) {
+    const message = describeError(error);
+    stderr.error(message);
+    if (json) stdout.raw(`${toJson({ version: null, images: [], error: message }, 2)}\n`);
+    process.exitCode = error instanceof Failure ? error.exitCode : 1;
+  }
+}
+
+async function run(invocation: Invocation, human: Printer, stderr: Printer): Promise<Answer> {
+  const { command, options, only, verbose = false } = invocation;
+  const observer = display(human, stderr, verbose);
+  try {
+    return await interruptibly((signal) =>
+      HANDLERS[command](invocation, {
+        root: findRoot(process.cwd()),
+        env: process.env,
+        signal,
+        flags: options,
+        choose: only && (({ images }) => imagesNamed(images, only)),
+        observer,
+      }),
+    );
+  } finally {
+    observer.stop();
+  }
+}

@@ -1,0 +1,51 @@
+import { baseName } from '../files/paths.js';
+import { parseReference, repositoryOf } from '../registry/reference.js';
+import { splitVersion } from '../version/calendar.js';
+import type { Image } from './image.js';
+
+/**
+ * Gives a function that says which image of the workspace a `FROM` means, if any: one named by its repository, or by
+ * its bare name with or without the image prefix. A bare name with a tag, such as `nginx:1.27`, is an outside image
+ * even where the workspace has one of that name. A version or a digest asks for an earlier release on purpose.
+ */
+export function parentFinder(
+  images: readonly Image[],
+): (reference: string, child: Image) => Image | undefined {
+  const byBaseName = new Map(images.map((image) => [baseName(image.name).toLowerCase(), image]));
+  return (reference, child) => {
+    const [, written = '', tag] = /^([^@]+?)(?::([^:/@]+))?$/.exec(reference) ?? [];
+    const image = byBaseName.get(baseName(written));
+    if (!image || image === child || splitVersion(tag ?? '')) return undefined;
+    const { registry, imagePrefix } = image.options;
+    const repository = registry === undefined ? undefined : repositoryOf(registry, imagePrefix, image.name);
+    if (repository && parseReference(written)?.repository.name === repository.name) return image;
+    const bare = [image.name, `${imagePrefix ?? ''}/${image.name}`].map((name) => name.toLowerCase());
+    return bare.includes(written) && [undefined, 'latest', 'local'].includes(tag) ? image : undefined;
+  };
+}
+
+interface Kin {
+  name: string;
+  parents: ReadonlyMap<string, string>;
+}
+
+/** The chosen images and all that they are built on, in the order of `all`, which has parents first. */
+export function withAncestors<T extends Kin>(all: readonly T[], chosen: Iterable<string>): T[] {
+  const names = new Set(chosen);
+  for (const image of all.toReversed()) {
+    if (names.has(image.name)) for (const parent of image.parents.values()) names.add(parent);
+  }
+  return all.filter(({ name }) => names.has(name));
+}
+
+/** Groups the images that are built on each other. The groups are in the order of their first names. */
+export function families<T extends Kin>(images: readonly T[]): T[][] {
+  let groups: T[][] = [];
+  for (const image of images) {
+    const parents = new Set(image.parents.values());
+    const related = groups.filter((group) => group.some(({ name }) => parents.has(name)));
+    groups = [...groups.filter((group) => !related.includes(group)), [...related.flat(), image]];
+  }
+  const first = (group: T[]): string => group.map(({ name }) => name).sort()[0] ?? '';
+  return groups.sort((a, b) => (first(a) < first(b) ? -1 : 1));
+}

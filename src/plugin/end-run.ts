@@ -1,0 +1,59 @@
+import type { Task } from '@nx/devkit';
+import { stringsOf } from '../files/json.js';
+import { describeError } from '../report/error.js';
+import { Printer } from '../report/printer.js';
+import { planHeadline, printPlan, printResult, resultHeadline } from '../report/summary.js';
+import type { HookContext } from './hooks.js';
+import { type Conclusion, type Handover, NOTES, nxRunOf } from './nx-run.js';
+import type { RunFolder } from './run-folder.js';
+
+const PASSED = ['success', 'local-cache', 'local-cache-kept-existing', 'remote-cache'];
+
+/** Has the last word on a run: repeats how it ended, or ends it where no executor could. */
+export async function endRun(
+  context: HookContext,
+  folder: RunFolder | undefined,
+  releases: Task[],
+): Promise<void> {
+  const { workspaceRoot, taskResults = {}, startTime = Date.now() } = context;
+  const printer = new Printer(process.stdout, process.env);
+  const concluded = folder?.read(NOTES.conclusion) as Conclusion | undefined;
+  if (concluded) {
+    // In a terminal Nx folds away what passing tasks print.
+    printer.line(`lerna-docker: ${(concluded.isPlan ? planHeadline : resultHeadline)(concluded.result)}`);
+    if (!printer.onGitHub) for (const warning of concluded.result.warnings) printer.warning(warning);
+    return;
+  }
+  const ids = [...stringsOf(folder?.read(NOTES.tasks)), ...Object.keys(taskResults)];
+  if (!ids.every((id) => PASSED.includes(taskResults[id]?.status ?? ''))) {
+    printer.line(
+      'lerna-docker: The release is not finished, because not every task passed. A rerun reuses what was pushed.',
+    );
+    return;
+  }
+  const { concludeRun } = await import('./steps.js');
+  const handover = folder?.read(NOTES.handover) as Handover | undefined;
+  try {
+    const { result, isPlan } = handover
+      ? await concludeRun(handover.run, { env: withHandedOver(handover.env) }, handover.parts)
+      : await concludeRun(nxRunOf(workspaceRoot, releases, startTime), { env: process.env });
+    if (result.images.length > 0) (isPlan ? printPlan : printResult)(printer, result);
+    for (const warning of result.warnings) printer.warning(warning);
+  } catch (error) {
+    // With no release task in the run, nothing was at stake but a warning.
+    if (!handover && releases.length === 0) printer.warning(describeError(error));
+    else throw withoutStack(describeError(error));
+  }
+}
+
+/** The hook's own values of our variables may be those of the run that started the daemon. */
+function withHandedOver(handedOver: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const own = Object.entries(process.env).filter(
+    ([name]) => !/^(?:INPUT_)?(?:DOCKER|VERSION|GIT|GITHUB)_/.test(name),
+  );
+  return { ...Object.fromEntries(own), ...handedOver };
+}
+
+function withoutStack(message: string): Error {
+  return Object.assign(new Error(`lerna-docker: ${message}`), { stack: '' });
+}

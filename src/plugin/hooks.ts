@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { TaskResult } from '@nx/devkit';
+import type { Options } from '../config/options.js';
+import { targetNameOf } from '../config/plugin-entry.js';
+import { NOTES } from './nx-run.js';
+import { RUN_VARIABLE, RunFolder } from './run-folder.js';
+
+/** What Nx gives the hooks. Nx 20 has no `id` and no `argv`. */
+export interface HookContext {
+  readonly id?: string;
+  readonly argv?: string[];
+  readonly workspaceRoot: string;
+  readonly startTime?: number;
+  readonly taskResults?: Record<string, TaskResult>;
+}
+
+/** The runs that Nx gave no ID. Its daemon serves several runs at once. */
+const unnamed: RunFolder[] = [];
+const MOST_UNNAMED = 100;
+
+const folderOf = (id: string): RunFolder => new RunFolder(join(tmpdir(), `lerna-docker-run-${id}`));
+
+/** Names a folder for the run. Only a release task creates it, so other targets leave no trace. */
+export function preTasksExecution(_options: unknown, { id }: HookContext): void {
+  const folder = folderOf(id ?? randomUUID());
+  if (id === undefined && unnamed.push(folder) > MOST_UNNAMED) unnamed.shift();
+  process.env[RUN_VARIABLE] = folder.path;
+}
+
+export async function postTasksExecution(options: Options | undefined, context: HookContext): Promise<void> {
+  const { id, argv = [], taskResults = {} } = context;
+  const targetName = targetNameOf(options);
+  const ids = Object.keys(taskResults);
+  const isOfThisRun = (folder: RunFolder): boolean => {
+    const tasks = folder.read(NOTES.tasks);
+    return Array.isArray(tasks) && ids.length > 0 && ids.every((task) => tasks.includes(task));
+  };
+  const folder = id === undefined ? unnamed.find(isOfThisRun) : folderOf(id);
+  const releases = Object.values(taskResults).filter(({ task }) => task.target.target === targetName);
+  const wasAskedFor = argv.some((arg) => arg.split(/[=,]/).includes(targetName));
+  if (!folder?.exists && releases.length === 0 && !wasAskedFor) return;
+  try {
+    const { endRun } = await import('./end-run.js');
+    await endRun(
+      context,
+      folder,
+      releases.map(({ task }) => task),
+    );
+  } finally {
+    folder?.remove();
+  }
+}

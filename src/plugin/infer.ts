@@ -1,0 +1,122 @@
+import { join } from 'node:path';
+import type { CreateNodesResultV2, TargetConfiguration } from '@nx/devkit';
+import type { Options } from '../config/options.js';
+import { checkPluginOptions, EXECUTOR, targetNameOf } from '../config/plugin-entry.js';
+import { Failure } from '../errors/failure.js';
+import { objectOf, readJson } from '../files/json.js';
+import { baseName, isWithin, joinPath, leavesRoot } from '../files/paths.js';
+import { namedPaths, placedSources } from '../fingerprint/named-paths.js';
+import { ignoredAmong } from '../git/ignored.js';
+import { type Blueprint, readBlueprints } from '../images/blueprint.js';
+import { discoverImages, type ImageSource } from '../images/discover.js';
+import { configureImage } from '../images/image.js';
+import { withAncestors } from '../images/parents.js';
+import { packageNameOf, projectsFromManifests } from '../workspace/manifests.js';
+import { type Project, ProjectGraph } from '../workspace/project.js';
+import { readRootFiles, type RootFiles } from '../workspace/root.js';
+import { readProjectFiles } from '../workspace/workspace.js';
+
+/** Gives each project that has an image its release target. Nx's graph does not exist yet, so files have to tell. */
+export async function inferTargets(
+  paths: readonly string[],
+  rawOptions: unknown,
+  root: string,
+): Promise<CreateNodesResultV2> {
+  const options = checkPluginOptions(rawOptions);
+  const rootFiles = readRootFiles(root);
+  const projects = projectsAmong(rootFiles, paths);
+  const { images, ambiguous } = discoverImages(root, projects, options);
+  // Each candidate gets the target, whose run reports the ambiguity. Failing here would stop every other target too.
+  const sources = [
+    ...images,
+    ...ambiguous.flatMap(({ dockerfile, candidates }) =>
+      candidates.map((project) => ({ name: '', dockerfile, project })),
+    ),
+  ];
+  const blueprints = tryBlueprints(rootFiles, images, options);
+  const ignored = await ignoredAmong({ root, env: process.env }, [
+    ...new Set(blueprints.flatMap(namedPaths)),
+  ]);
+
+  return [...new Set(sources.flatMap(({ project }) => project ?? []))].map((project) => {
+    const own = sources.filter((source) => source.project === project);
+    const needed = withAncestors(
+      blueprints,
+      own.map(({ name }) => name),
+    );
+    const globs = [
+      ...own.map(({ dockerfile }) => dockerfile),
+      ...needed.flatMap((image) => globsOf(image, project, projects)),
+    ];
+    const outputs = needed
+      .flatMap(namedPaths)
+      .filter((path) => ignored.has(path) && baseName(path) !== 'node_modules');
+    const ofOthers = outputs.some((path) => projects.ownerOf(path) !== project);
+    const target: TargetConfiguration = {
+      executor: EXECUTOR,
+      cache: false,
+      inputs: [
+        '{projectRoot}/**/*',
+        ...new Set(globs.filter((glob) => !leavesRoot(glob)).map((glob) => `{workspaceRoot}/${glob}`)),
+      ],
+      ...(outputs.length > 0 && { dependsOn: ofOthers ? ['build', '^build'] : ['build'] }),
+      metadata: {
+        description: `Builds, pushes and versions ${own.map(({ dockerfile }) => dockerfile).join(', ')}`,
+        technologies: ['docker'],
+      },
+    };
+    const file = joinPath(project.root, project.manifest ? 'package.json' : 'project.json');
+    return [file, { projects: { [project.root || '.']: { targets: { [targetNameOf(options)]: target } } } }];
+  });
+}
+
+function projectsAmong(rootFiles: RootFiles, paths: readonly string[]): ProjectGraph {
+  const projects = new Map(projectsFromManifests(rootFiles, paths).map((project) => [project.root, project]));
+  const configs = readProjectFiles(rootFiles.root, paths);
+  if (rootFiles.manifest?.nx !== undefined && !configs.has('')) configs.set('', {});
+  for (const folder of new Set([...projects.keys(), ...configs.keys()])) {
+    const manifest = projects.get(folder)?.manifest ?? readJson(join(rootFiles.root, folder, 'package.json'));
+    const [key, config] = [objectOf(manifest?.nx), configs.get(folder) ?? {}];
+    const packageName = packageNameOf(manifest);
+    const name =
+      [config.name, key.name, packageName].find((value) => typeof value === 'string') ?? baseName(folder);
+    const targets = { ...objectOf(key.targets), ...objectOf(config.targets) };
+    projects.set(folder, { name, packageName, root: folder, manifest, dependencies: [], targets });
+  }
+  return new ProjectGraph([...projects.values()]);
+}
+
+/** A Dockerfile that cannot be read is reported by the release, and must not stop the rest of Nx. */
+function tryBlueprints({ root, nxJson }: RootFiles, images: ImageSource[], plugin: Options): Blueprint[] {
+  try {
+    return readBlueprints(
+      root,
+      images.map((image) => configureImage(image, { nxJson, plugin, overrides: {} })),
+    );
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    return images.length === 1
+      ? []
+      : images.flatMap((image) => tryBlueprints({ root, nxJson, packageGlobs: [] }, [image], plugin));
+  }
+}
+
+/** The paths outside a project that make it affected. A source that spans projects would make every change do so. */
+function globsOf(image: Blueprint, project: Project, projects: ProjectGraph): string[] {
+  const spans = (path: string): boolean =>
+    path === '' || (!projects.ownerOf(path) && projects.all.some(({ root }) => isWithin(path, root)));
+  const copied = placedSources(image).flatMap(({ context, pattern, fixed, wild }) => {
+    const owner = projects.ownerOf(fixed);
+    return owner === project || (!wild && spans(fixed)) ? [] : joinPath(context.folder, pattern);
+  });
+  const parent = image.project && image.project !== project ? [image.project.root] : [];
+  const inputs = (image.options.inputs ?? []).filter((glob) => !glob.startsWith('!'));
+  return [
+    image.dockerfile,
+    `${image.dockerfile}.dockerignore`,
+    image.context.ignoreFile,
+    ...[...copied, ...parent, ...inputs]
+      .filter((glob) => glob !== '')
+      .flatMap((glob) => [glob, `${glob}/**/*`]),
+  ];
+}

@@ -1,0 +1,57 @@
+import type { Task } from '@nx/devkit';
+import { parseFlags } from '../config/flags.js';
+import type { Options } from '../config/options.js';
+import { UsageError } from '../errors/failure.js';
+import { stringsOf } from '../files/json.js';
+import type { ReleaseResult } from '../release/result.js';
+
+/** What the release tasks of one Nx or Lerna run have in common. It is plain data, to be passed between processes. */
+export interface NxRun {
+  root: string;
+  /** The folders of the projects whose release tasks are in the run. */
+  projectRoots: string[];
+  flags: Options;
+  configuration?: string;
+  startedAt: number;
+}
+
+/** How a run ended. */
+export interface Conclusion {
+  result: ReleaseResult;
+  isPlan: boolean;
+}
+
+/** What the last executor leaves for the hook, where other tasks of the run may yet fail. */
+export interface Handover {
+  run: NxRun;
+  parts: ReleaseResult[];
+  /** Nx's daemon, in which the hook may run, can have another environment than the caller. */
+  env: NodeJS.ProcessEnv;
+}
+
+/** The keys of the notes in a run's folder, besides those of single tasks and images. */
+export const NOTES = {
+  tasks: 'tasks',
+  plan: 'the plan',
+  handover: 'handover',
+  conclusion: 'conclusion',
+} as const;
+
+export function nxRunOf(root: string, tasks: readonly Task[], startedAt: number): NxRun {
+  // Nx's own reading of the arguments would turn the prerelease 22.50 into the number 22.5.
+  const args = tasks
+    .map(({ overrides }) =>
+      stringsOf((overrides as Record<string, unknown> | undefined)?.__overrides_unparsed__),
+    )
+    .find((words) => words.length > 0);
+  const { options, positionals } = parseFlags(args ?? []);
+  if (positionals[0] !== undefined)
+    throw new UsageError(`Unexpected argument "${positionals[0]}". Options are written as --name=value.`);
+  return {
+    root,
+    projectRoots: tasks.flatMap(({ projectRoot }) => (projectRoot === '.' ? '' : (projectRoot ?? []))),
+    flags: options,
+    configuration: tasks.map(({ target }) => target.configuration).find((name) => name !== undefined),
+    startedAt,
+  };
+}

@@ -1,0 +1,48 @@
+/** `unchanged`: the newest version is this image. `retag`: it was built before. `build`: it has to be built. */
+export type Outcome = 'unchanged' | 'retag' | 'build';
+
+export interface ImageResult {
+  name: string;
+  project: string | null;
+  dockerfile: string;
+  repository: string;
+  fingerprint: string;
+  /** The tag that it is built under. */
+  tag: string;
+  outcome: Outcome;
+  reasons: string[];
+  /** The version that it gets, or for an unchanged image the one that it has. */
+  version: string | null;
+  /** `null` until it is built and pushed. */
+  digest: string | null;
+}
+
+/** A plan, or what came of one. This is the document that `--json` prints. */
+export interface ReleaseResult {
+  /** `null` where nothing is released. */
+  version: string | null;
+  commit: string;
+  prefix: string;
+  /** Why nothing is released although images differ: a later commit is released already. */
+  skipped?: string;
+  /** An earlier version of this commit, whose images were all in place but whose git tag was still to make or push. */
+  completed?: string;
+  images: ImageResult[];
+  warnings: string[];
+}
+
+export type Stage = 'waiting' | 'building' | 'pushing' | 'done' | 'failed';
+
+/** Is told of a release's progress. */
+export interface Observer {
+  planned?(plan: ReleaseResult): void;
+  /** `step` is the instruction that is being built. */
+  progress?(image: string, stage: Stage, step?: string): void;
+  /** A line of the engine's output. */
+  output?(image: string, line: string): void;
+  warning?(message: string): void;
+}
+
+export function byName(a: { name: string }, b: { name: string }): number {
+  return a.name < b.name ? -1 : 1;
+}

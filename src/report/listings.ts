@@ -1,0 +1,31 @@
+import type { InputsResult } from '../release/listing.js';
+import type { PromoteResult } from '../release/promote.js';
+import { oneLine, type Printer } from './printer.js';
+import { align, shortDigest } from './summary.js';
+
+export function printInputs(printer: Printer, { images }: InputsResult): void {
+  const { bold, dim } = printer.colors;
+  images.forEach((image, at) => {
+    const sections = {
+      Notes: image.notes,
+      Projects: image.projects,
+      'Base images': image.bases,
+      'Build arguments': image.buildArgs,
+      Options: image.options,
+      Files: image.files,
+      Packages: image.packages,
+    };
+    printer.line(`${at > 0 ? '\n' : ''}${bold(image.name)} ${dim(`(${image.project ?? 'no project'})`)}`);
+    for (const [title, items] of Object.entries(sections).filter(([, list]) => list.length > 0)) {
+      printer.line([`  ${title}`, ...items.map((item) => `    ${oneLine(item)}`)].join('\n'));
+    }
+  });
+}
+
+export function printPromotion(printer: Printer, result: PromoteResult, dryRun: boolean): void {
+  printer.line(
+    printer.colors.bold(`${dryRun ? 'Would promote' : 'Promoted'} ${result.from} to ${result.version}`),
+  );
+  const rows = align(result.images.map(({ name, from, digest }) => [name, from, shortDigest(digest)]));
+  for (const cells of rows) printer.line(`  ${cells.join('  ')}`);
+}

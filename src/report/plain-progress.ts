@@ -1,0 +1,45 @@
+import type { Observer, Stage } from '../release/result.js';
+import { oneLine, type Printer } from './printer.js';
+
+export interface Progress extends Required<Pick<Observer, 'progress' | 'output'>> {
+  /** Prints something else without spoiling the display. */
+  aside(print: () => void): void;
+  stop(): void;
+}
+
+export function secondsSince(start: number | undefined): string {
+  return `${((Date.now() - (start ?? Date.now())) / 1000).toFixed(1)} s`;
+}
+
+/** Lines with the image's name in front. On GitHub each image's output is held back for a folded group of its own. */
+export function plainProgress(printer: Printer, verbose: boolean): Progress {
+  const started = new Map<string, number>();
+  const held = new Map<string, string[]>();
+  const say = (image: string, text: string): void =>
+    printer.line(`${printer.colors.dim(`${image} |`)} ${oneLine(text)}`);
+  const finish = (image: string, stage: Stage): void => {
+    const lines = held.get(image);
+    held.delete(image);
+    if (lines) {
+      printer.command('group', `${image}: the engine's output`);
+      for (const line of lines) say(image, line);
+      printer.command('endgroup');
+    }
+    say(image, `${stage === 'done' ? 'done in' : 'failed after'} ${secondsSince(started.get(image))}`);
+  };
+  return {
+    progress(image, stage, step) {
+      if (stage === 'waiting') return;
+      if (!started.has(image)) started.set(image, Date.now());
+      if (stage === 'done' || stage === 'failed') finish(image, stage);
+      else if (step === undefined) say(image, stage);
+      else if (!verbose && !printer.onGitHub) say(image, step);
+    },
+    output(image, line) {
+      if (printer.onGitHub) (held.get(image) ?? held.set(image, []).get(image))?.push(line);
+      else if (verbose) say(image, line);
+    },
+    aside: (print) => print(),
+    stop: () => undefined,
+  };
+}
