@@ -1,0 +1,52 @@
+import type { Tree } from '@nx/devkit';
+import { UsageError } from '../../errors/failure.js';
+import { escapeGlob } from '../../files/docker-glob.js';
+import { joinPath, tidy } from '../../files/paths.js';
+import type { Project } from '../../workspace/project.js';
+import { FOCUS_PATH } from '../templates/focus/index.js';
+import type { Recipe } from '../templates/recipe.js';
+import { appendRules, DOCKERIGNORE, isIgnored } from '../tree/dockerignore.js';
+
+/** The ignore file that BuildKit and Buildah apply to a Dockerfile. */
+export function ignoreFileOf(tree: Tree, dockerfile: string): string {
+  return tree.exists(dockerfile + DOCKERIGNORE) ? dockerfile + DOCKERIGNORE : DOCKERIGNORE;
+}
+
+/** Has the ignore file let in what the build reads and hold back its secrets. Gives what the user should know. */
+export function adjustContext(tree: Tree, recipe: Recipe, needed: Project[]): string[] {
+  const { manager, secrets, dockerfile } = recipe;
+  const file = ignoreFileOf(tree, dockerfile);
+  const hides = (path: string): boolean => tree.exists(path) && isIgnored(tree, file, path);
+  const hidden = needed.find(({ root, manifest }) =>
+    hides(joinPath(root, manifest ? 'package.json' : 'project.json')),
+  );
+  if (hidden) {
+    throw new UsageError(
+      `${file} hides ${hidden.root || 'package.json'}, from which the image is built. Let it in, and run this again.`,
+    );
+  }
+  const forNx = recipe.nx ? ['nx.json', 'tsconfig.base.json'] : [];
+  const read = [
+    FOCUS_PATH,
+    'package.json',
+    manager.lockfile,
+    'pnpm-workspace.yaml',
+    manager.yarnPath ?? [],
+    forNx,
+  ];
+  const exceptions = read.flat().map(tidy).filter(hides);
+  appendRules(
+    tree,
+    file,
+    'Read by the generated Dockerfiles',
+    exceptions.map((path) => `!${escapeGlob(path)}`),
+  );
+
+  const exposed = secrets.files
+    .map(({ source }) => tidy(source))
+    .filter((path) => !/^(~|\/|\.\.\/|\w:)/.test(path) && !isIgnored(tree, file, path));
+  appendRules(tree, file, 'Mounted as a build secret, so that it is in no layer', exposed.map(escapeGlob));
+  return exposed.map(
+    (path) => `${file} now holds back ${path}. Any other Dockerfile that needs it must mount it too.`,
+  );
+}

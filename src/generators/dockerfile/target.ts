@@ -1,0 +1,47 @@
+import { posix } from 'node:path';
+import type { Tree } from '@nx/devkit';
+import { EXECUTOR } from '../../config/plugin-entry.js';
+import { UsageError } from '../../errors/failure.js';
+import { objectOf, stringsOf } from '../../files/json.js';
+import { joinPath } from '../../files/paths.js';
+import type { Project } from '../../workspace/project.js';
+import { secretSpecs } from '../detect/secrets.js';
+import type { Recipe } from '../templates/recipe.js';
+import { setJson, writeJson } from '../tree/json-file.js';
+import { jsonOf } from '../tree/text-file.js';
+
+/** For a site these are content, whatever `ignoreChanges` says of Markdown. */
+const MARKDOWN = ['{projectRoot}/**/*.md', '{projectRoot}/**/*.mdx'];
+
+/**
+ * Configures the release target in project.json, and keeps the options that it has. An `nx` key in package.json would
+ * make `lerna run build` stop ordering the packages.
+ */
+export function configureTarget(tree: Tree, project: Project, targetName: string, recipe: Recipe): void {
+  const file = joinPath(project.root, 'project.json');
+  if (!tree.exists(file)) {
+    const $schema = posix.relative(`/${project.root}`, '/node_modules/nx/schemas/project-schema.json');
+    writeJson(tree, file, { name: project.name === project.root ? undefined : project.name, $schema });
+  }
+  const target = objectOf(objectOf(jsonOf(tree, file)?.targets)[targetName]);
+  if ((target.executor ?? EXECUTOR) !== EXECUTOR || target.command !== undefined) {
+    throw new UsageError(
+      `${file} already has a target ${targetName} that does something else. Rename it, or set the plugin's targetName.`,
+    );
+  }
+  const path = ['targets', targetName];
+  setJson(tree, file, [...path, 'executor'], EXECUTOR);
+  setJson(tree, file, [...path, 'options', 'context'], 'pruned');
+
+  const lists = {
+    inputs: recipe.service.kind === 'node' ? [] : MARKDOWN,
+    secrets: secretSpecs(recipe.secrets),
+  };
+  for (const [option, wanted] of Object.entries(lists)) {
+    const keyOf = (item: string): string => /\bid=[^,]+/.exec(item)?.[0] ?? item;
+    const present = stringsOf(objectOf(target.options)[option]).map(keyOf);
+    for (const item of wanted.filter((each) => !present.includes(keyOf(each)))) {
+      setJson(tree, file, [...path, 'options', option, -1], item);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import type { Tree } from '@nx/devkit';
+import { isObject, type JsonObject } from '../../files/json.js';
+import { dockerignoreFor } from '../templates/dockerignore.js';
+import { DOCKERIGNORE } from '../tree/dockerignore.js';
+import { setJson, writeJson } from '../tree/json-file.js';
+import { jsonOf, textOf } from '../tree/text-file.js';
+
+const PLUGIN = 'lerna-docker';
+
+/**
+ * Registers the plugin and makes a `.dockerignore`. It writes no `targetDefaults` and no `nx` key: either one makes
+ * `lerna run build` stop ordering the packages by their dependencies.
+ */
+export default function init(tree: Tree): void {
+  registerPlugin(tree);
+  if (!tree.exists(DOCKERIGNORE)) tree.write(DOCKERIGNORE, dockerignoreFor(textOf(tree, '.gitignore')));
+}
+
+function registerPlugin(tree: Tree): void {
+  const nxJson = textOf(tree, 'nx.json')?.trim() ? jsonOf(tree, 'nx.json') : undefined;
+  if (!nxJson) {
+    writeJson(tree, 'nx.json', { $schema: './node_modules/nx/schemas/nx-schema.json' });
+    setJson(tree, 'nx.json', ['plugins'], [PLUGIN]);
+  } else if (!Array.isArray(nxJson.plugins)) {
+    // A list of its own takes the place of the one that nx.json inherits.
+    const inherited = inheritedPlugins(tree, nxJson);
+    setJson(tree, 'nx.json', ['plugins'], inherited.some(isOurs) ? inherited : [...inherited, PLUGIN]);
+  } else if (!nxJson.plugins.some(isOurs)) {
+    setJson(tree, 'nx.json', ['plugins', -1], PLUGIN);
+  }
+}
+
+function inheritedPlugins(tree: Tree, { extends: base }: JsonObject): unknown[] {
+  if (typeof base !== 'string') return [];
+  const plugins = jsonOf(tree, base.startsWith('.') ? base : `node_modules/${base}`)?.plugins;
+  return Array.isArray(plugins) ? plugins : [];
+}
+
+function isOurs(entry: unknown): boolean {
+  const name = isObject(entry) ? entry.plugin : entry;
+  return name === PLUGIN || name === `${PLUGIN}/plugin`;
+}

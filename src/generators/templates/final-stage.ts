@@ -1,0 +1,80 @@
+import type { Service } from '../detect/service.js';
+import { nginxConfigStep } from './nginx.js';
+import { dockerWord, execForm } from './quote.js';
+import type { Recipe } from './recipe.js';
+
+type Server = Exclude<Service, { kind: 'static' }>;
+
+/** The `node` user of the official images, by number so that Kubernetes can tell that it is not root. */
+const NODE_USER = '1000:1000';
+const NGINX_USER = '101:101';
+const STOP_ON_SIGNAL = '/app/stop-on-signal.cjs';
+
+/** The steps that end the build stage. `focus` gives a command line for the script. */
+export function shipSteps(service: Service, focus: (...args: string[]) => string): string[] {
+  if (service.kind === 'static')
+    return [`RUN ${focus('ship-site', service.folder)}`, nginxConfigStep(service)];
+  if (service.kind === 'next') return [`RUN ${focus('ship-next', service.folder, service.output)}`];
+  const { folder, start } = service;
+  return [
+    `RUN ${focus('ship', folder, start.entry ?? '.', ...start.tools)}`,
+    ...(runsOnBun(service) ? ['RUN cp -L "$(command -v bun)" /focus/bun'] : []),
+  ];
+}
+
+export function finalStage({ service, baseImage, buildImage }: Recipe): string[] {
+  const from = `FROM ${baseImage === buildImage ? 'base' : baseImage}`;
+  const copy = (user: string, source: string, target: string): string =>
+    `COPY --from=build --chown=${user} /focus/${source} ${target}`;
+  if (service.kind === 'static') {
+    return [
+      '# The site alone, behind an nginx that is not root.',
+      from,
+      copy(NGINX_USER, 'nginx.conf', '/etc/nginx/nginx.conf'),
+      copy(NGINX_USER, 'site', '/srv/site'),
+      `USER ${NGINX_USER}`,
+      `EXPOSE ${service.port}`,
+      `CMD ${execForm(['nginx', '-g', 'daemon off;'])}`,
+    ];
+  }
+  const folder = `/app/${service.folder}`.replace(/\/$/, '');
+  return [
+    service.kind === 'next'
+      ? '# The standalone server and its static files alone.'
+      : '# The service, its libraries and their production dependencies alone. Packages change least, so they come first.',
+    from,
+    ...(runsOnBun(service) ? ['COPY --from=build /focus/bun /usr/local/bin/bun'] : []),
+    ...(service.kind === 'node' ? [copy(NODE_USER, 'packages', '/app')] : []),
+    copy(NODE_USER, 'service', '/app'),
+    `WORKDIR ${dockerWord(folder)}`,
+    ...environmentOf(service, folder),
+    `USER ${NODE_USER}`,
+    `EXPOSE ${service.port}`,
+    `CMD ${execForm(service.start.command)}`,
+  ];
+}
+
+function environmentOf(service: Server, folder: string): string[] {
+  const env = (variables: Record<string, string>): string =>
+    `ENV ${Object.entries(variables)
+      .map(([name, value]) => `${name}=${dockerWord(value)}`)
+      .join(' ')}`;
+  const { NODE_OPTIONS: own, ...variables } = service.start.variables;
+  const common = { NODE_ENV: 'production', ...variables, PORT: String(service.port) };
+  if (service.kind === 'next')
+    return [env({ ...common, HOSTNAME: '0.0.0.0', ...(own && { NODE_OPTIONS: own }) })];
+  const [program = ''] = service.start.command;
+  const programs = `${dockerWord(`${folder}/node_modules/.bin`)}:/app/node_modules/.bin`;
+  return [
+    env({ ...common, ...(service.readsHost && { HOST: '0.0.0.0' }) }),
+    ...(program === 'node' || program === 'bun' ? [] : [`ENV PATH=${programs}:$PATH`]),
+    '# Ends a service that has no handler of its own for SIGTERM.',
+    runsOnBun(service)
+      ? env({ BUN_OPTIONS: `--preload=${STOP_ON_SIGNAL}` })
+      : env({ NODE_OPTIONS: [`--require=${STOP_ON_SIGNAL}`, own].filter(Boolean).join(' ') }),
+  ];
+}
+
+function runsOnBun({ start }: Server): boolean {
+  return /(^|exec )bun\b/.test(start.command.join(' '));
+}
