@@ -1,0 +1,110 @@
+import { Failure } from '../../errors/failure.js';
+import { parseReference } from '../../registry/reference.js';
+import type { Absent, Builder, Objection } from '../builder.js';
+import { explicitCache, registryCache } from '../cache.js';
+import { inspectImage } from '../docker/daemon.js';
+import type { BuildOptions, LocalImage } from '../engine.js';
+import { type Answer, ask, type Program } from '../program.js';
+import { flagsIn, optionObjections, USE_BUILDX } from '../support.js';
+import { buildahSyntaxObjections } from '../syntax.js';
+import { buildWithBuildah } from './build.js';
+import { buildahLogin } from './login.js';
+
+/** Podman builds with the Buildah that it includes, and takes the same flags. */
+export async function findPodman(program: Program): Promise<Builder | Absent> {
+  const [info, help] = await Promise.all([
+    ask(program, ['info', '--format', '{{.Host.BuildahVersion}}']),
+    ask(program, ['build', '--help']),
+  ]);
+  if (!info.ok) return absence(info);
+  return builderOf('podman', program, info.stdout, help.stdout, (reference) =>
+    inspectImage(program, reference),
+  );
+}
+
+export async function findBuildah(program: Program): Promise<Builder | Absent> {
+  const [info, version, help] = await Promise.all([
+    ask(program, ['info']),
+    ask(program, ['--version']),
+    ask(program, ['build', '--help']),
+  ]);
+  if (!info.ok) return absence(info);
+  return builderOf('buildah', program, version.stdout, help.stdout, (reference) =>
+    listImage(program, reference),
+  );
+}
+
+function absence({ found, complaint }: Answer): Absent {
+  return { absent: found ? `does not answer: ${complaint.split('\n').at(-1) ?? ''}` : 'is not installed.' };
+}
+
+function builderOf(
+  description: string,
+  program: Program,
+  version: string,
+  help: string,
+  localImage: Builder['localImage'],
+): Builder {
+  const known = flagsIn(help);
+  const caches = !known.has('cache-to') ? 0 : /--cache-from string(Array|s)/.test(help) ? Infinity : 1;
+  const update = `Update ${description}.`;
+  const own = {
+    platforms: known.has('manifest'),
+    secrets: known.has('secret'),
+    ssh: known.has('ssh'),
+    buildContexts: known.has('build-context'),
+  };
+  const buildxOnly = { provenance: true, sbom: true, builder: true };
+  return {
+    description,
+    program,
+    logIn: (folder, login) => buildahLogin(program, folder, login),
+    objections: (request) =>
+      Promise.resolve([
+        ...optionObjections(request.options, { ...own, ...buildxOnly }, update),
+        ...optionObjections(
+          request.options,
+          { platforms: true, secrets: true, ssh: true, buildContexts: true },
+          USE_BUILDX,
+        ),
+        ...cacheObjections(request.options, caches, update),
+        ...buildahSyntaxObjections(request, version),
+      ]),
+    build: (job) => buildWithBuildah(job, caches),
+    localImage,
+  };
+}
+
+/** `most` is how many caches this version can read or write in one build. */
+function cacheObjections(options: BuildOptions, most: number, update: string): Objection[] {
+  if (options.cache && most === 0) return [{ what: 'the option "cache"', remedy: update }];
+  const { from, to } = explicitCache(options);
+  if (Math.max(from.length, to.length) > most) return [{ what: 'several caches', remedy: update }];
+  return [...from, ...to]
+    .filter((entry) => {
+      const reference = parseReference(registryCache(entry) ?? '');
+      return !reference || (reference.tag ?? reference.digest) !== undefined;
+    })
+    .map((entry) => ({ what: `the cache "${entry}"`, remedy: 'Name a repository, with no tag.' }));
+}
+
+async function listImage(program: Program, reference: string): Promise<LocalImage | undefined> {
+  const answer = await ask(program, ['images', '--json', '--', reference]);
+  if (!answer.ok) {
+    if (/no such image|image not known/i.test(answer.complaint)) return undefined;
+    throw new Failure(`Cannot look for ${reference} in ${program.name}: ${answer.complaint}`);
+  }
+  const [image] = (JSON.parse(answer.stdout) ?? []) as {
+    id: string;
+    names: string[] | null;
+    digest: string;
+  }[];
+  if (!image) return undefined;
+  const repositories = new Set(
+    (image.names ?? []).flatMap((name) => parseReference(name)?.repository.name ?? []),
+  );
+  return {
+    id: `sha256:${image.id}`,
+    repoDigests: [...repositories].map((name) => `${name}@${image.digest}`),
+  };
+}

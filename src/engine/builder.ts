@@ -1,0 +1,38 @@
+import type { Login } from '../registry/registry.js';
+import type { BuildProgress, BuildRequest, BuiltImage, LocalImage } from './engine.js';
+import type { Program } from './program.js';
+
+/** One way to build: what differs between Docker's three builders, Podman and Buildah. */
+export interface Builder {
+  description: string;
+  program: Program;
+  /** Gives the variables that make the engine use the login, having written what they name into `folder`. */
+  logIn(folder: string, login: Login): NodeJS.ProcessEnv;
+  /** What in the request cannot be honoured, such as `the option "secrets"`. */
+  objections(request: BuildRequest): Promise<Objection[]>;
+  build(job: Job): Promise<BuiltImage>;
+  localImage(reference: string): Promise<LocalImage | undefined>;
+}
+
+export interface Objection {
+  what: string;
+  /** A sentence that says what to do. */
+  remedy: string;
+}
+
+/** One build under way. */
+export interface Job {
+  request: BuildRequest;
+  progress: BuildProgress;
+  /** With the login, if any. */
+  program: Program;
+  /** A scratch folder that lasts until the build, but not the push, is over. */
+  folder: string;
+  /** Whether a host may be spoken to over plain HTTP. */
+  isInsecure(host: string): boolean;
+}
+
+/** Why an engine is of no use. */
+export interface Absent {
+  absent: string;
+}

@@ -1,0 +1,70 @@
+import { join } from 'node:path';
+import { flags, localNames, pairs, sharedArguments } from '../arguments.js';
+import { writeBuildFiles } from '../build-files.js';
+import type { Builder, Job, Objection } from '../builder.js';
+import { cacheScopes, explicitCache, registryCache, stageCacheSources } from '../cache.js';
+import type { BuildOptions, BuiltImage } from '../engine.js';
+import { type Program, run } from '../program.js';
+import { reporting } from '../steps.js';
+import { isOlder, optionObjections, USE_BUILDX } from '../support.js';
+import { buildkitSyntaxObjections } from '../syntax.js';
+import { type Daemon, inspectImage } from './daemon.js';
+import { buildStages, exportObjections, importObjections } from './inline-cache.js';
+import { dockerLogin } from './login.js';
+import { readImageId, storedImage } from './push.js';
+
+/** The daemon's BuildKit, driven by a client older than version 23, which needs no buildx for it. */
+export function buildkitBuilder(program: Program, daemon: Daemon): Builder {
+  return {
+    description: 'docker (BuildKit)',
+    program,
+    logIn: (folder, login) => dockerLogin(program, folder, login),
+    objections: async (request) => [
+      ...optionObjections(request.options, { secrets: true, ssh: true }, USE_BUILDX),
+      ...networkObjections(request.options),
+      ...importObjections(request.options, USE_BUILDX),
+      ...exportObjections(request.options, USE_BUILDX),
+      ...buildkitSyntaxObjections(request, isOlder(daemon.version, '23.0') ? '0.8' : undefined),
+      ...(await daemon.pushObjections(request)),
+    ],
+    build,
+    localImage: (reference) => inspectImage(program, reference),
+  };
+}
+
+export function networkObjections({ network = 'default' }: BuildOptions): Objection[] {
+  if (['default', 'host', 'none'].includes(network)) return [];
+  return [
+    { what: `the network "${network}"`, remedy: 'BuildKit knows the networks default, host and none.' },
+  ];
+}
+
+async function build(job: Job): Promise<BuiltImage> {
+  const { request, folder } = job;
+  const { target, engineArgs = [] } = request.options;
+  const cache = explicitCache(request.options);
+  const writesCache = cacheScopes(request).write !== undefined || cache.to.length > 0;
+  const { args, program } = sharedArguments(request, job.program);
+  const iidFile = join(folder, 'id');
+  const everyStage = [
+    ...['build', '--progress=plain', ...flags('file', writeBuildFiles(job).dockerfile), ...args],
+    ...flags('cache-from', [
+      ...stageCacheSources(request),
+      ...cache.from.flatMap((entry) => registryCache(entry) ?? []),
+    ]),
+    ...(writesCache ? ['--build-arg=BUILDKIT_INLINE_CACHE=1'] : []),
+  ];
+  const image = [
+    ...flags('target', target),
+    ...flags('tag', localNames(request)),
+    ...flags('label', pairs(request.labels)),
+    ...flags('iidfile', iidFile),
+    ...(request.fresh ? ['--no-cache'] : []),
+  ];
+  await run(program, [...everyStage, ...image, ...engineArgs, request.context.directory], reporting(job));
+  return storedImage(
+    job,
+    readImageId(iidFile),
+    await buildStages(job, program, [...everyStage, ...engineArgs]),
+  );
+}

@@ -1,0 +1,72 @@
+import { lookup } from 'node:dns/promises';
+import { BlockList, isIPv6 } from 'node:net';
+import { Failure } from '../../errors/failure.js';
+import { isLoopback } from '../../registry/reference.js';
+import type { Objection } from '../builder.js';
+import type { BuildRequest, LocalImage } from '../engine.js';
+import { ask, type Program } from '../program.js';
+
+/** What Docker's daemon can do. Only what a request needs is asked. */
+export interface Daemon {
+  version: string | undefined;
+  /** Whether it keeps its images in containerd, which alone can hold an index. */
+  hasContainerdStore(): Promise<boolean>;
+  /** Only the daemon's own configuration lets it push over plain HTTP. */
+  pushObjections(request: BuildRequest): Promise<Objection[]>;
+}
+
+interface Info {
+  DriverStatus?: string[][] | null;
+  RegistryConfig?: {
+    IndexConfigs?: Record<string, { Secure: boolean }> | null;
+    InsecureRegistryCIDRs?: string[] | null;
+  } | null;
+}
+
+export function daemonOf(
+  program: Program,
+  version: string | undefined,
+  isInsecure: (host: string) => boolean,
+): Daemon {
+  let asked: Promise<Info> | undefined;
+  const info = (): Promise<Info> => (asked ??= askInfo(program));
+  return {
+    version,
+    hasContainerdStore: async () =>
+      ((await info()).DriverStatus ?? []).flat().some((text) => text.startsWith('io.containerd.snapshotter')),
+    async pushObjections({ push, repository: { host } }) {
+      if (!push || isLoopback(host) || !isInsecure(host) || (await allowsHttp(await info(), host))) return [];
+      const remedy = `Add "${host}" to "insecure-registries" in Docker's daemon.json, and restart Docker.`;
+      return [{ what: `plain HTTP to ${host}`, remedy }];
+    },
+  };
+}
+
+export async function inspectImage(program: Program, reference: string): Promise<LocalImage | undefined> {
+  const answer = await ask(program, ['image', 'inspect', '--', reference]);
+  if (answer.ok) {
+    const [image] = JSON.parse(answer.stdout) as { Id: string; RepoDigests?: string[] | null }[];
+    // Podman, which answers this command too, leaves out the algorithm.
+    return image && { id: image.Id.replace(/^(?!\w+:)/, 'sha256:'), repoDigests: image.RepoDigests ?? [] };
+  }
+  if (/no such image|image not known/i.test(answer.complaint)) return undefined;
+  throw new Failure(`Cannot look for ${reference} in ${program.name}: ${answer.complaint}`);
+}
+
+async function askInfo(program: Program): Promise<Info> {
+  const answer = await ask(program, ['info', '--format', '{{json .}}']);
+  if (!answer.ok) throw new Failure(`Cannot ask Docker what it supports: ${answer.complaint}`);
+  return JSON.parse(answer.stdout) as Info;
+}
+
+async function allowsHttp({ RegistryConfig: config }: Info, host: string): Promise<boolean> {
+  const listed = config?.IndexConfigs?.[host];
+  if (listed) return !listed.Secure;
+  const family = (address: string): 'ipv4' | 'ipv6' => (isIPv6(address) ? 'ipv6' : 'ipv4');
+  const networks = new BlockList();
+  for (const [address = '', bits] of (config?.InsecureRegistryCIDRs ?? []).map((cidr) => cidr.split('/'))) {
+    networks.addSubnet(address, Number(bits), family(address));
+  }
+  const addresses = await lookup(host.replace(/:\d+$|[[\]]/g, ''), { all: true }).catch(() => []);
+  return addresses.some(({ address }) => networks.check(address, family(address)));
+}

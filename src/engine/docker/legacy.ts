@@ -1,0 +1,90 @@
+import { join } from 'node:path';
+import { flags, localNames, pairs, sharedArguments } from '../arguments.js';
+import type { Builder, Job } from '../builder.js';
+import { explicitCache, registryCache, stageCacheSources } from '../cache.js';
+import type { BuiltImage } from '../engine.js';
+import { EngineFailure, type Program, run } from '../program.js';
+import { reporting } from '../steps.js';
+import { optionObjections } from '../support.js';
+import { legacySyntaxObjections } from '../syntax.js';
+import { contextArchive } from './context-archive.js';
+import { type Daemon, inspectImage } from './daemon.js';
+import { exportObjections, importObjections } from './inline-cache.js';
+import { legacyDockerfile } from './legacy-dockerfile.js';
+import { dockerLogin } from './login.js';
+import { readImageId, storedImage } from './push.js';
+
+/** `remedy` says how to get a better builder. */
+export function legacyBuilder(program: Program, daemon: Daemon, remedy: string): Builder {
+  return {
+    description: 'docker (legacy builder)',
+    program,
+    logIn: (folder, login) => dockerLogin(program, folder, login),
+    objections: async (request) => [
+      ...optionObjections(request.options, {}, remedy),
+      ...importObjections(request.options, remedy),
+      ...exportObjections(request.options, remedy),
+      ...legacySyntaxObjections(request, remedy),
+      ...(await daemon.pushObjections(request)),
+    ],
+    build,
+    localImage: (reference) => inspectImage(program, reference),
+  };
+}
+
+async function build(job: Job): Promise<BuiltImage> {
+  const { request, folder } = job;
+  const { target, engineArgs = [] } = request.options;
+  const { args, program } = sharedArguments(request, job.program);
+  const { text, otherLabels } = legacyDockerfile(request);
+  const cacheSources = await pullCache(job);
+  const { archive, dockerfile } = contextArchive(request, text);
+  const iidFile = join(folder, 'id');
+  const stages = new Map<string, string>();
+  await run(
+    program,
+    [
+      ...['build', '--force-rm', ...flags('file', dockerfile), ...args],
+      ...flags('target', target),
+      ...flags('tag', localNames(request)),
+      ...flags('label', pairs(otherLabels)),
+      ...flags('cache-from', cacheSources),
+      ...flags('iidfile', iidFile),
+      ...(request.fresh ? ['--no-cache'] : []),
+      ...[...engineArgs, '-'],
+    ],
+    { ...reporting(job), input: archive, onRawLine: stageRecorder(request.dockerfile.stages, stages) },
+  );
+  return storedImage(job, readImageId(iidFile), stages);
+}
+
+/** This builder takes layers only from images that it has. Gives those that could be pulled or are there already. */
+async function pullCache(job: Job): Promise<string[]> {
+  const { request, program, progress } = job;
+  if (request.fresh) return [];
+  const pull = async (reference: string): Promise<string[]> => {
+    try {
+      const args = ['pull', '--quiet', ...flags('platform', request.options.platforms), '--', reference];
+      await run(program, args, { ...reporting(job), onLine: () => undefined });
+      return [reference];
+    } catch (error) {
+      if (!(error instanceof EngineFailure)) throw error;
+      progress.output(`No layer cache from ${reference}: ${error.lastLines.at(-1) ?? error.message}`);
+      return [];
+    }
+  };
+  const explicit = explicitCache(request.options).from.flatMap((entry) => registryCache(entry) ?? []);
+  const pulled = await Promise.all([...stageCacheSources(request), ...explicit].map(pull));
+  return [...new Set([...pulled.flat(), ...explicit])];
+}
+
+/** Notes the last image of each wanted stage, which the builder tells only in its output. */
+function stageRecorder(wanted: string[], ids: Map<string, string>): (line: string) => void {
+  let stage: string | undefined;
+  return (line) => {
+    const from = /^Step \d+\/\d+ : FROM\s.*?(?:\sAS\s+(\S+))?\s*$/i.exec(line);
+    if (from) stage = wanted.find((name) => name.toLowerCase() === from[1]?.toLowerCase());
+    const id = /^ ---> ([a-f0-9]{12})$/.exec(line)?.[1];
+    if (id !== undefined && stage !== undefined) ids.set(stage, id);
+  };
+}

@@ -1,0 +1,64 @@
+import { readFileSync } from 'node:fs';
+import { Failure } from '../../errors/failure.js';
+import { parseReference } from '../../registry/reference.js';
+import { referenceOf } from '../arguments.js';
+import type { Job } from '../builder.js';
+import { cacheReference, cacheScopes, warnOfCache } from '../cache.js';
+import type { BuiltImage } from '../engine.js';
+import { run, type RunOptions } from '../program.js';
+import { retryPush } from '../retry.js';
+import { inspectImage } from './daemon.js';
+
+const ATTEMPTS = 3;
+
+export function readImageId(iidFile: string): string {
+  return readFileSync(iidFile, 'utf8').trim();
+}
+
+/** An image in the daemon's store. `stages` has the IDs of the stages that go with it into the layer cache. */
+export function storedImage(job: Job, id: string, stages?: Map<string, string>): BuiltImage {
+  return {
+    async push() {
+      const digest = await pushExactly(job, id);
+      const scope = cacheScopes(job.request).write;
+      if (stages && scope !== undefined) {
+        for (const [stage, image] of [...stages, [undefined, id] as const]) {
+          const target = cacheReference(job.request, scope, stage);
+          await pushAs(job, image, target).catch((error: unknown) => warnOfCache(job, target, error));
+        }
+      }
+      return digest;
+    },
+  };
+}
+
+/** Docker pushes only by name, and another process may move the name, so the image is asked whether it was the one. */
+async function pushExactly(job: Job, id: string): Promise<string> {
+  const { request, program } = job;
+  const reference = referenceOf(request);
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const digest = await retryPush(job, () => pushAs(job, id, reference));
+    if (digest === undefined) throw new Failure(`Cannot push ${reference}: docker reported no digest.`);
+    const { repoDigests = [] } = (await inspectImage(program, id)) ?? {};
+    if (repoDigests.some((name) => parseReference(name)?.digest === digest)) return digest;
+  }
+  throw new Failure(
+    `Cannot push ${reference}: another process keeps giving that name to another image in Docker.`,
+  );
+}
+
+async function pushAs(
+  { program, progress }: Job,
+  id: string,
+  reference: string,
+): Promise<string | undefined> {
+  let digest: string | undefined;
+  const options: RunOptions = {
+    failure: `Cannot push ${reference}`,
+    onLine: (line) => progress.output(line),
+    onRawLine: (line) => (digest = /: digest: (\w+:[a-f0-9]+) size: /.exec(line)?.[1] ?? digest),
+  };
+  await run(program, ['tag', id, reference], options);
+  await run(program, ['push', reference], options);
+  return digest;
+}

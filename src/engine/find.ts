@@ -1,0 +1,86 @@
+import { Failure, UsageError } from '../errors/failure.js';
+import { conceal } from '../errors/secrets.js';
+import { makeScratch, type Scratch } from '../files/scratch.js';
+import { canonicalHost, isLoopback } from '../registry/reference.js';
+import { checkText } from './arguments.js';
+import { findBuildah, findPodman } from './buildah/find.js';
+import type { Absent, Builder } from './builder.js';
+import { findDocker } from './docker/find.js';
+import type { BuildRequest, Engine, EngineName, EngineOptions } from './engine.js';
+import { encodeLogin } from './logins.js';
+import { type Program, withEnv } from './program.js';
+import { checkSecrets } from './secrets.js';
+
+type Finder = (program: Program, isInsecure: (host: string) => boolean) => Promise<Builder | Absent>;
+
+const FINDERS: Record<EngineName, Finder> = { docker: findDocker, podman: findPodman, buildah: findBuildah };
+
+/** The engine that is named, or else the first that answers. */
+export async function findEngine(options: EngineOptions): Promise<Engine> {
+  const { root, env, signal } = options;
+  const insecureHosts = new Set(options.insecureHosts.map(canonicalHost));
+  const isInsecure = (host: string): boolean => isLoopback(host) || insecureHosts.has(canonicalHost(host));
+  const reasons: string[] = [];
+  for (const name of options.name ? [options.name] : (['docker', 'podman', 'buildah'] as const)) {
+    const found = await FINDERS[name]({ name, cwd: root, env, signal }, isInsecure);
+    if (!('absent' in found)) return engineOf(found, options, isInsecure);
+    reasons.push(`\n  ${name} ${found.absent}`);
+  }
+  const remedy = options.name
+    ? `Install or start ${options.name}, or change the option "engine".`
+    : 'Install or start Docker, Podman or Buildah.';
+  throw new Failure(`Cannot build: no container engine answers. ${remedy}${reasons.join('')}`);
+}
+
+function engineOf(builder: Builder, options: EngineOptions, isInsecure: (host: string) => boolean): Engine {
+  const { login } = options;
+  if (login) for (const secret of [login.password, encodeLogin(login)]) conceal(secret);
+  let loginFiles: Scratch | undefined;
+  let loggedIn: Program | undefined;
+
+  function program(): Program {
+    if (!login) return builder.program;
+    loginFiles ??= makeScratch();
+    return (loggedIn ??= withEnv(builder.program, builder.logIn(loginFiles.path, login)));
+  }
+
+  async function check(request: BuildRequest): Promise<void> {
+    const objections = await builder.objections(request);
+    if (objections.length > 0) {
+      const list = new Intl.ListFormat('en', { type: 'disjunction' }).format(
+        objections.map(({ what }) => what),
+      );
+      const remedies = [...new Set(objections.map(({ remedy }) => remedy))].join(' ');
+      throw new UsageError(
+        `Cannot build ${request.name}: ${builder.description} does not support ${list}. ${remedies}`,
+      );
+    }
+    checkText(request);
+    checkSecrets(request, builder.program);
+  }
+
+  return {
+    description: builder.description,
+    check,
+    async build(request, progress) {
+      await check(request);
+      const scratch = makeScratch();
+      try {
+        return await builder.build({
+          request,
+          progress,
+          program: program(),
+          folder: scratch.path,
+          isInsecure,
+        });
+      } finally {
+        scratch.remove();
+      }
+    },
+    localImage: (reference) => builder.localImage(reference),
+    close() {
+      loginFiles?.remove();
+      loginFiles = loggedIn = undefined;
+    },
+  };
+}

@@ -1,0 +1,120 @@
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
+import { stripVTControlCharacters } from 'node:util';
+import { Failure, messageOf } from '../errors/failure.js';
+import { redact } from '../errors/secrets.js';
+
+const LAST_LINES = 30;
+const ANSWER_TIME = 60_000;
+
+/** An engine's command, and what it runs with. */
+export interface Program {
+  name: string;
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  signal?: AbortSignal;
+}
+
+export interface Answer {
+  ok: boolean;
+  /** Whether the program is installed. */
+  found: boolean;
+  stdout: string;
+  /** Why it failed. */
+  complaint: string;
+}
+
+export interface RunOptions {
+  /** Begins the message of a failure, such as `Cannot build api`. */
+  failure: string;
+  input?: Readable;
+  onLine(line: string): void;
+  /** For parsing, never for showing: masking a secret that is all digits could garble a digest. */
+  onRawLine?(line: string): void;
+}
+
+/** The engine ran and failed. */
+export class EngineFailure extends Failure {
+  constructor(
+    summary: string,
+    readonly lastLines: string[],
+  ) {
+    super([summary, ...lastLines.map((line) => `  ${line}`)].join('\n'));
+  }
+}
+
+export function withEnv(program: Program, env: NodeJS.ProcessEnv): Program {
+  return { ...program, env: { ...program.env, ...env } };
+}
+
+/** Runs a short command whose failure is an answer too. */
+export async function ask(program: Program, args: string[]): Promise<Answer> {
+  const { execa } = await import('execa');
+  program.signal?.throwIfAborted();
+  const result = await execa(program.name, args, {
+    ...settings(program),
+    stdin: 'ignore',
+    timeout: ANSWER_TIME,
+  });
+  program.signal?.throwIfAborted();
+  const complaint = result.timedOut
+    ? `no answer in ${ANSWER_TIME / 1000} seconds`
+    : result.stderr.trim() || (result.originalMessage ?? `exit status ${result.exitCode ?? 'unknown'}`);
+  return {
+    ok: !result.failed,
+    // Windows runs an unknown command through cmd.exe.
+    found: result.code !== 'ENOENT' && !complaint.includes('is not recognized as an internal'),
+    stdout: result.stdout,
+    complaint: redact(complaint),
+  };
+}
+
+/** Runs a long command, passing on its output with secrets masked. An abort throws the signal's reason. */
+export async function run(program: Program, args: string[], options: RunOptions): Promise<void> {
+  const { execa } = await import('execa');
+  program.signal?.throwIfAborted();
+  const child = execa(program.name, args, { ...settings(program), buffer: false });
+  const lastLines: string[] = [];
+  for (const input of [child.stdout, child.stderr]) {
+    createInterface({ input, crlfDelay: Infinity }).on('line', (raw) => {
+      options.onRawLine?.(raw);
+      const line = redact(stripVTControlCharacters(raw)).trimEnd();
+      if (line === '') return;
+      if (lastLines.push(line) > LAST_LINES) lastLines.shift();
+      options.onLine(line);
+    });
+  }
+
+  let inputError: unknown;
+  options.input?.on('error', (error) => {
+    inputError = error;
+    // Closing its input instead would have the engine build from half a context.
+    child.kill('SIGKILL');
+  });
+  if (options.input) options.input.pipe(child.stdin);
+  else child.stdin.end();
+
+  const result = await child;
+  options.input?.destroy();
+  program.signal?.throwIfAborted();
+  if (inputError) throw new Failure(`${options.failure}: ${messageOf(inputError)}`);
+  if (!result.failed) return;
+  const ending =
+    result.exitCode === undefined
+      ? `did not finish (${result.signal ?? result.code ?? 'no status'})`
+      : `ended with status ${result.exitCode}`;
+  throw new EngineFailure(`${options.failure}: ${program.name} ${ending}.`, lastLines);
+}
+
+interface Settings {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  extendEnv: false;
+  reject: false;
+  cancelSignal: AbortSignal | undefined;
+}
+
+function settings({ cwd, env, signal }: Program): Settings {
+  // A signal of its own for each child, or many parallel builds set off Node's warning about too many listeners.
+  return { cwd, env, extendEnv: false, reject: false, cancelSignal: signal && AbortSignal.any([signal]) };
+}

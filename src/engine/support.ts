@@ -1,0 +1,50 @@
+import type { Objection } from './builder.js';
+import type { BuildOptions } from './engine.js';
+
+export const USE_BUILDX = 'Use Docker with buildx (https://docs.docker.com/go/buildx/).';
+
+/** The options that some engine lacks. */
+export type Ability = 'platforms' | 'secrets' | 'ssh' | 'buildContexts' | 'provenance' | 'sbom' | 'builder';
+
+/** The flags that a command's `--help` lists. */
+export function flagsIn(help: string): Set<string> {
+  return new Set(Array.from(help.matchAll(/^\s+(?:-\w, )?--([\w-]+)/gm), ([, name = '']) => name));
+}
+
+export function isOn(attestation: boolean | string | undefined): boolean {
+  return Boolean(attestation) && attestation !== 'false';
+}
+
+/** Objects to each option that is in use and not among `abilities`. */
+export function optionObjections(
+  options: BuildOptions,
+  abilities: Partial<Record<Ability, boolean>>,
+  remedy: string,
+): Objection[] {
+  const used: Record<Ability, boolean> = {
+    platforms: hasSeveralPlatforms(options),
+    secrets: Boolean(options.secrets?.length),
+    ssh: Boolean(options.ssh?.length),
+    buildContexts: Object.keys(options.buildContexts ?? {}).length > 0,
+    provenance: isOn(options.provenance),
+    sbom: isOn(options.sbom),
+    builder: Boolean(options.builder),
+  };
+  return (Object.keys(used) as Ability[])
+    .filter((ability) => used[ability] && !abilities[ability])
+    .map((ability) => ({
+      what: ability === 'platforms' ? 'several "platforms"' : `the option "${ability}"`,
+      remedy,
+    }));
+}
+
+export function hasSeveralPlatforms({ platforms = [] }: BuildOptions): boolean {
+  return platforms.join().includes(',');
+}
+
+/** Compares major and minor numbers. A version that cannot be read, as of a development build, counts as new. */
+export function isOlder(version: string | undefined, than: string): boolean {
+  const [, major, minor] = /(\d+)\.(\d+)/.exec(version ?? '') ?? [];
+  const [leastMajor = 0, leastMinor = 0] = than.split('.').map(Number);
+  return (Number(major) - leastMajor || Number(minor) - leastMinor) < 0;
+}
