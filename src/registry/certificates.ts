@@ -7,7 +7,7 @@ import { certificateFolders } from './locations.js';
 
 /** Node's own authorities, plus those of `NODE_EXTRA_CA_CERTS` and `certs.d`, plus any client certificate. */
 export function secureContextFor(host: string, env: NodeJS.ProcessEnv): Tls.SecureContext {
-  const tls = createRequire(__filename)('node:tls') as typeof Tls & { getCACertificates?: () => string[] };
+  const tls = loadTls();
   const files = certificateFolders(host, env).flatMap(filesIn);
   const authorities = [env.NODE_EXTRA_CA_CERTS, ...files.filter((file) => file.endsWith('.crt'))]
     .map(readIfAllowed)
@@ -25,6 +25,16 @@ export function secureContextFor(host: string, env: NodeJS.ProcessEnv): Tls.Secu
   } catch (error) {
     throw new UsageError(`Cannot use the certificate ${clientFile ?? `of ${host}`}: ${messageOf(error)}`);
   }
+}
+
+/** Inside a proxy's tunnel, Node would check the certificate of an IP address against `localhost`. */
+export function identityCheckFor(url: URL): typeof Tls.checkServerIdentity {
+  return (_name, certificate) =>
+    loadTls().checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
+}
+
+function loadTls(): typeof Tls & { getCACertificates?: () => string[] } {
+  return createRequire(__filename)('node:tls') as typeof Tls;
 }
 
 // The daemon's folders are often closed to other users. A certificate that is then lacking has its own message.

@@ -2,7 +2,7 @@ import http from 'node:http';
 import type { RequestOptions } from 'node:https';
 import { createRequire } from 'node:module';
 import type { SecureContext } from 'node:tls';
-import { secureContextFor } from './certificates.js';
+import { identityCheckFor, secureContextFor } from './certificates.js';
 import { RegistryError } from './error.js';
 import { proxyFor } from './proxy-rules.js';
 import { canonicalHost, isLoopback } from './reference.js';
@@ -59,11 +59,12 @@ export class Connections {
       );
     }
     const client = secure ? (createRequire(__filename)('node:https') as typeof http) : http;
+    const proxy = proxyFor(url, env);
     const tls = secure && {
+      ...(proxy && { checkServerIdentity: identityCheckFor(url) }),
       secureContext: (this.secureContext ??= secureContextFor(this.registryHost, env)),
       ...(this.isInsecure(url.host) && { rejectUnauthorized: false }),
     };
-    const proxy = proxyFor(url, env);
     const agent = proxy ? await proxyAgent(proxy, secure, signal) : new client.Agent(POOL);
     signal.addEventListener('abort', () => agent.destroy(), { once: true });
     return { request: client.request, options: { agent, ...tls }, proxy };

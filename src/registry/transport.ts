@@ -66,7 +66,8 @@ function exchange(request: Request, route: Route, seconds: number, signal: Abort
     outgoing.on('error', fail);
     // The agent replays a proxy's refusal as the registry's own answer, where a 404 would read as "absent".
     outgoing.on('proxyConnect', ({ statusCode }: { statusCode: number }) => {
-      if (route.proxy && statusCode !== 200) fail(tunnelRefused(url, route.proxy, statusCode));
+      const tunnel = url.protocol === 'https:' ? route.proxy : undefined;
+      if (tunnel && statusCode !== 200) fail(tunnelRefused(url, tunnel, statusCode));
     });
     outgoing.on('response', (incoming) => {
       const chunks: Buffer[] = [];
