@@ -5,7 +5,9 @@ import {
   isDownload,
   memoize,
   NotUnderstood,
-  printable,
+  malformed,
+  reach,
+  unclaimed,
   settingsOf,
   splitName,
   tableOf,
@@ -41,6 +43,12 @@ export function readBun(text: string, path: string, all: readonly Importer[]): R
   const patches = new Map(Object.entries(objectOf(lockfile.patchedDependencies)));
   const manifests = new Map(all.map(({ root, manifest }) => [root, manifest]));
 
+  function entryAt(key: string): [label: string, ...rest: unknown[]] {
+    const entry = packages.get(key);
+    if (!Array.isArray(entry) || typeof entry[0] !== 'string') throw malformed(key);
+    return entry as [string, ...unknown[]];
+  }
+
   function find(from: string, name: string): Locked | undefined {
     const parents = from.match(/(@[^/]+\/)?[^/]+/g) ?? [];
     for (let depth = parents.length; depth >= 0; depth--) {
@@ -53,16 +61,17 @@ export function readBun(text: string, path: string, all: readonly Importer[]): R
   function workspace(folder: string, manifest: JsonObject): Locked {
     const listed = workspaces.get(folder) ?? {};
     const label = workspaceLabel(folder, manifest.name);
-    const key = folder === '' ? '' : textOf(listed.name);
-    return { label, edges: () => hoistedEdges(label, listed, (name) => find(key, name), { manifest }) };
+    const name = textOf(listed.name);
+    // Where another package has taken a workspace package's name at the top, Bun keys what lies in it by `./name`.
+    const isShadowed = packages.has(name) && entryAt(name)[0] !== `${name}@workspace:${folder}`;
+    const key = folder === '' ? '' : isShadowed ? `./${name}` : name;
+    return { label, edges: () => hoistedEdges(label, listed, (wanted) => find(key, wanted), { manifest }) };
   }
 
   const workspaceAt = memoize((folder: string) => workspace(folder, manifests.get(folder) ?? {}));
 
   const lockedAt = memoize((key: string): Locked => {
-    const entry = packages.get(key);
-    const [label, ...rest] = Array.isArray(entry) ? (entry as unknown[]) : [];
-    if (typeof label !== 'string') throw new NotUnderstood(`its entry for ${printable(key)} is malformed`);
+    const [label, ...rest] = entryAt(key);
     const [, source] = splitName(label);
     if (source === 'root:') return workspaceAt('');
     if (source.startsWith('workspace:')) {
@@ -81,8 +90,16 @@ export function readBun(text: string, path: string, all: readonly Importer[]): R
     };
   });
 
+  // Bun keeps no unused entry, so one that no lookup finds is keyed in some way that is not known here.
+  const claimed = reach([...workspaces.keys()].map(workspaceAt), (locked) =>
+    locked.edges().map(({ to }) => to),
+  );
+  const strays = [...packages.keys()]
+    .map((name) => ({ name, to: lockedAt(name) }))
+    .filter(({ to }) => !claimed.has(to));
+
   return {
     entriesOf: ({ root, manifest }) => [manifests.has(root) ? workspaceAt(root) : workspace(root, manifest)],
-    shared: settingsOf(without(lockfile, NOT_SETTINGS)),
+    shared: [...settingsOf(without(lockfile, NOT_SETTINGS)), ...unclaimed(strays)],
   };
 }

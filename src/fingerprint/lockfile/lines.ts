@@ -4,14 +4,14 @@ import { memoize, printable, reach, type Locked } from './model.js';
 
 interface Vertex {
   label: string;
-  /** The same for every copy of a package, wherever it is installed. */
-  identity: string;
+  /** Shared by every copy of a package, wherever it is installed. */
+  identity: { hash: string; copies: number };
   edges: { name: string; to: Vertex }[];
   /** Its line where no package is installed in two ways. */
   line: string;
 }
 
-type Identities = Map<Vertex, string>;
+type ByVertex = Map<Vertex, string>;
 
 /**
  * Makes a function that describes all that some roots lead to. Two descriptions are equal exactly where every
@@ -20,8 +20,10 @@ type Identities = Map<Vertex, string>;
  */
 export function makeDescriber(): (roots: readonly Locked[]) => string[] {
   const edgesOf = memoize((locked: Locked) => locked.edges());
+  const identityFor = memoize((hash: string) => ({ hash, copies: 0 }));
   const vertexOf = memoize((locked: Locked): Vertex => {
-    const identity = digest(JSON.stringify([locked.label, locked.facts], sortKeys));
+    const identity = identityFor(digest(JSON.stringify([locked.label, locked.facts], sortKeys)));
+    identity.copies++;
     return { label: printable(locked.label), identity, edges: [], line: '' };
   });
   const prepare = memoize((root: Locked): Vertex => {
@@ -46,41 +48,39 @@ function describe(roots: Vertex[]): string[] {
   const reached = new Set(roots);
   for (const vertex of reached) for (const { to } of vertex.edges) reached.add(to);
   const vertices = [...reached];
-  const refined: Identities = new Map();
-  let lines = vertices.map(({ line }) => line);
+  const copies = vertices.filter(({ identity }) => identity.copies > 1);
+  const refined: ByVertex = new Map();
+  const rewritten: ByVertex = new Map();
+  const lineNow = (vertex: Vertex): string => rewritten.get(vertex) ?? vertex.line;
   for (;;) {
-    const split = ambiguous(vertices, lines, refined);
-    if (split.size === 0) return [...new Set(lines)].sort();
-    for (const [vertex, line] of split) refined.set(vertex, line);
-    lines = vertices.map((vertex, index) =>
-      split.has(vertex) || vertex.edges.some(({ to }) => split.has(to))
-        ? lineOf(vertex, refined)
-        : (lines[index] as string),
-    );
+    const split = ambiguous(copies, lineNow, refined);
+    if (split.size === 0) break;
+    for (const vertex of split) refined.set(vertex, lineNow(vertex));
+    for (const vertex of vertices) {
+      const isTouched = split.has(vertex) || vertex.edges.some(({ to }) => split.has(to));
+      if (isTouched) rewritten.set(vertex, lineOf(vertex, refined));
+    }
   }
+  return vertices
+    .map(lineNow)
+    .sort()
+    .filter((line, index, lines) => line !== lines[index - 1]);
 }
 
-/** The vertices that share an identity but not a line, with their lines. */
-function ambiguous(vertices: Vertex[], lines: string[], refined: Identities): Identities {
-  const identities = vertices.map((vertex) => refined.get(vertex) ?? vertex.identity);
-  const seen = new Map<string, string | undefined>();
-  const clashes = new Set<string>();
-  identities.forEach((identity, index) => {
-    const other = seen.get(identity);
-    if (other === undefined) seen.set(identity, lines[index]);
-    else if (other !== lines[index]) clashes.add(identity);
-  });
-  const split: Identities = new Map();
-  vertices.forEach((vertex, index) => {
-    if (clashes.has(identities[index] as string)) split.set(vertex, lines[index] as string);
-  });
-  return split;
+/** The vertices that share an identity but not a line. */
+function ambiguous(vertices: Vertex[], lineNow: (vertex: Vertex) => string, refined: ByVertex): Set<Vertex> {
+  const linesOf = memoize<string, Set<string>>(() => new Set());
+  for (const vertex of vertices) linesOf(identityOf(vertex, refined)).add(lineNow(vertex));
+  return new Set(vertices.filter((vertex) => linesOf(identityOf(vertex, refined)).size > 1));
 }
 
-function lineOf(vertex: Vertex, refined: Identities): string {
-  const identityOf = (one: Vertex): string => refined.get(one) ?? one.identity;
-  const edges = new Set(vertex.edges.map(({ name, to }) => `${name} ${identityOf(to)}`));
-  return `${vertex.label} ${digest([identityOf(vertex), ...[...edges].sort()].join('\n'))}`;
+function identityOf(vertex: Vertex, refined: ByVertex): string {
+  return refined.get(vertex) ?? vertex.identity.hash;
+}
+
+function lineOf(vertex: Vertex, refined: ByVertex): string {
+  const edges = new Set(vertex.edges.map(({ name, to }) => `${name} ${identityOf(to, refined)}`));
+  return `${vertex.label} ${digest([identityOf(vertex, refined), ...[...edges].sort()].join('\n'))}`;
 }
 
 export function digest(content: string | Buffer): string {

@@ -40,6 +40,10 @@ export function unresolved(dependent: string, dependency: string): NotUnderstood
   );
 }
 
+export function malformed(key: string): NotUnderstood {
+  return new NotUnderstood(`its entry for ${printable(key)} is malformed`);
+}
+
 export function unknownVersion(version: unknown): NotUnderstood {
   return new NotUnderstood(
     version === undefined
@@ -54,14 +58,16 @@ export function printable(label: string): string {
 }
 
 export function workspaceLabel(folder: string, name: unknown): string {
-  return `${typeof name === 'string' ? name : ''}@workspace:${folder || '.'}`.replace(
-    /^@workspace:/,
-    'unnamed$&',
-  );
+  return `${typeof name === 'string' && name ? name : 'unnamed'}@workspace:${folder || '.'}`;
 }
 
 export function settingsOf(fields: JsonObject): Locked[] {
   return Object.entries(fields).map(([label, facts]) => ({ label, facts, edges: () => [] }));
+}
+
+/** Stands for entries that nothing is seen to ask for. They may be anyone's, so they are everyone's. */
+export function unclaimed(edges: Edge[]): Locked[] {
+  return edges.length > 0 ? [{ label: 'unclaimed', edges: () => edges }] : [];
 }
 
 /** Everything that the roots lead to, themselves included. */
@@ -74,8 +80,9 @@ export function reach<T>(roots: Iterable<T>, next: (item: T) => Iterable<T>): Se
 export function memoize<K, V>(make: (key: K) => V): (key: K) => V {
   const made = new Map<K, V>();
   return (key) => {
-    if (!made.has(key)) made.set(key, make(key));
-    return made.get(key) as V;
+    let value = made.get(key);
+    if (value === undefined) made.set(key, (value = make(key)));
+    return value;
   };
 }
 
@@ -95,7 +102,7 @@ export function tableOf(section: unknown, title: string): Map<string, JsonObject
   if (!isObject(section ?? {})) throw new NotUnderstood(`its ${title} are not a table`);
   const table = new Map<string, JsonObject>();
   for (const [key, entry] of Object.entries(objectOf(section))) {
-    if (!isObject(entry)) throw new NotUnderstood(`its entry for ${printable(key)} is malformed`);
+    if (!isObject(entry)) throw malformed(key);
     table.set(key, entry);
   }
   return table;

@@ -3,8 +3,8 @@ import { objectOf, type JsonObject } from '../../files/json.js';
 import {
   declaredIn,
   memoize,
-  NotUnderstood,
-  printable,
+  malformed,
+  unclaimed,
   reach,
   splitName,
   tableOf,
@@ -35,8 +35,7 @@ export function readYarnBerry(text: string, path: string, all: readonly Importer
   const rules = readYarnRules(dirname(path), all.find(({ root }) => root === '')?.manifest ?? {});
   const workspaces = new Map<string, JsonObject>();
   for (const [key, entry] of entries) {
-    if (typeof entry.resolution !== 'string')
-      throw new NotUnderstood(`its entry for ${printable(key)} is malformed`);
+    if (typeof entry.resolution !== 'string') throw malformed(key);
     const folder = folderOf(entry);
     if (folder !== undefined) workspaces.set(folder, entry);
   }
@@ -90,18 +89,18 @@ export function readYarnBerry(text: string, path: string, all: readonly Importer
   });
 
   // Yarn drops unused descriptors, so one that nothing is seen to ask for comes from a plugin or from Yarn's own
-  // list of package extensions. It may be anyone's, so it is everyone's.
+  // list of package extensions.
   const ofWorkspaces = descriptors.all.filter(({ entry }) => folderOf(entry) !== undefined);
   const claimed = reach(ofWorkspaces, ({ entry }) => requestsOf(entry).map(({ descriptor }) => descriptor));
-  const unclaimed = descriptors.all.filter((descriptor) => !claimed.has(descriptor));
-  const edges = unclaimed.map(({ text, entry }) => ({ name: text, to: lockedOf(entry) }));
+  const strays = descriptors.all.filter((descriptor) => !claimed.has(descriptor));
+  const edges = strays.map(({ text, entry }) => ({ name: text, to: lockedOf(entry) }));
 
   return {
     entriesOf({ root }) {
       const entry = workspaces.get(root);
       return entry ? [lockedOf(entry)] : [];
     },
-    shared: edges.length > 0 ? [{ label: 'packageExtensions', edges: () => edges }] : [],
+    shared: unclaimed(edges),
   };
 }
 
