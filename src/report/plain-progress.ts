@@ -7,6 +7,8 @@ export interface Progress extends Required<Pick<Observer, 'progress' | 'output'>
   stop(): void;
 }
 
+const LONGEST_STEP = 100;
+
 export function secondsSince(start: number | undefined): string {
   return `${((Date.now() - (start ?? Date.now())) / 1000).toFixed(1)} s`;
 }
@@ -33,7 +35,8 @@ export function plainProgress(printer: Printer, verbose: boolean): Progress {
       if (!started.has(image)) started.set(image, Date.now());
       if (stage === 'done' || stage === 'failed') finish(image, stage);
       else if (step === undefined) say(image, stage);
-      else if (!verbose && !printer.onGitHub) say(image, step);
+      // Other steps take a moment, while a long RUN would look like a hang.
+      else if (!verbose && /^\S+ RUN /i.test(step)) say(image, step.slice(0, LONGEST_STEP));
     },
     output(image, line) {
       if (printer.onGitHub) (held.get(image) ?? held.set(image, []).get(image))?.push(line);

@@ -33,7 +33,7 @@ export async function runTask(
   const { env } = process;
   const tasks = tasksOf(context);
   // An agent of Nx's distributed execution sees only a part of the run, and the main job finalizes.
-  const isAgent = Boolean(env.NX_AGENT_NAME ?? env.NX_CLOUD_DISTRIBUTED_EXECUTION_ID);
+  const isAgent = Boolean(env.NX_AGENT_NAME);
   const path = env[RUN_VARIABLE];
   if (path === undefined && !isAgent) {
     throw new UsageError(

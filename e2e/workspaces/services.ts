@@ -1,0 +1,32 @@
+import { lab, tarball } from '../lab/current.js';
+import { install } from './install.js';
+import { type Files, Repo } from './repo.js';
+
+/** A committed repository of these files, with nothing installed in it. */
+export async function makeRepo(files: Files): Promise<Repo> {
+  return new Repo(lab, await install(lab, tarball)).init(files);
+}
+
+/** A Lerna workspace of tiny services that all use `lib`. Their images have no base, so they build in a moment. */
+export function services(...names: string[]): Files {
+  const each = names.map((name) => ({
+    [`packages/${name}/package.json`]: {
+      name: `@acme/${name}`,
+      version: '1.0.0',
+      dependencies: { '@acme/lib': '*' },
+    },
+    [`packages/${name}/index.js`]: `// ${name}\n`,
+    [`docker/${name}.Dockerfile`]: `FROM scratch\nCOPY packages/${name} packages/lib /app/\n`,
+  }));
+  return Object.assign(
+    {
+      '.gitignore': 'node_modules\n.nx\ndist\n',
+      '.dockerignore': '.git\n.nx\n**/node_modules\n',
+      'lerna.json': { version: 'independent' },
+      'package.json': { name: 'acme', private: true, workspaces: ['packages/*'] },
+      'packages/lib/package.json': { name: '@acme/lib', version: '1.0.0' },
+      'packages/lib/lib.js': '// lib\n',
+    },
+    ...each,
+  );
+}

@@ -1,0 +1,3 @@
+const { capitalize } = require('@acme/common');
+
+exports.role = (id) => ({ id, title: capitalize(id) });
