@@ -70,6 +70,11 @@ export function nodeLayer(): Promise<string> {
   const bundles = [CA_BUNDLE, process.env.NODE_EXTRA_CA_CERTS ?? ''].filter((path) => fs.existsSync(path));
   return makeLayer('node', [process.execPath, npm, ...bundles], async (root) => {
     await copyProgram(process.execPath, root, '/usr/local/bin/node');
+    // Node does without these parts of glibc, but pnpm 12 and the native parts of Nx, Next.js and Vite load them.
+    const libc = /\/\S+(?=\/libc\.so\.6 )/.exec(await run('ldd', [process.execPath]))?.[0];
+    for (const name of libc ? ['librt.so.1', 'libutil.so.1', 'libresolv.so.2'] : []) {
+      fs.copyFileSync(`${libc}/${name}`, place(root, `${libc}/${name}`));
+    }
     fs.cpSync(npm, place(root, '/usr/local/lib/node_modules/npm'), { recursive: true, dereference: true });
     for (const bin of ['npm', 'npx']) {
       fs.symlinkSync(`../lib/node_modules/npm/bin/${bin}-cli.js`, place(root, `/usr/local/bin/${bin}`));
