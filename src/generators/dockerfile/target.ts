@@ -3,15 +3,12 @@ import type { Tree } from '@nx/devkit';
 import { EXECUTOR } from '../../config/plugin-entry.js';
 import { UsageError } from '../../errors/failure.js';
 import { objectOf, stringsOf } from '../../files/json.js';
-import { joinPath } from '../../files/paths.js';
+import { isWithin, joinPath } from '../../files/paths.js';
 import type { Project } from '../../workspace/project.js';
 import { secretSpecs } from '../detect/secrets.js';
 import type { Recipe } from '../templates/recipe.js';
 import { setJson, writeJson } from '../tree/json-file.js';
 import { jsonOf } from '../tree/text-file.js';
-
-/** For a site these are content, whatever `ignoreChanges` says of Markdown. */
-const MARKDOWN = ['{projectRoot}/**/*.md', '{projectRoot}/**/*.mdx'];
 
 /**
  * Configures the release target in project.json, and keeps the options that it has. An `nx` key in package.json would
@@ -34,7 +31,7 @@ export function configureTarget(tree: Tree, project: Project, targetName: string
   setJson(tree, file, [...path, 'options', 'context'], 'pruned');
 
   const lists = {
-    inputs: recipe.service.kind === 'node' ? [] : MARKDOWN,
+    inputs: contentOf(project, recipe),
     secrets: secretSpecs(recipe.secrets),
   };
   for (const [option, wanted] of Object.entries(lists)) {
@@ -44,4 +41,14 @@ export function configureTarget(tree: Tree, project: Project, targetName: string
       setJson(tree, file, [...path, 'options', option, -1], item);
     }
   }
+}
+
+/** A site's Markdown is content, whatever `ignoreChanges` says. The copies that a local build leaves are not. */
+function contentOf({ root, manifest }: Project, { service, nx }: Recipe): string[] {
+  if (service.kind === 'node') return [];
+  const markdown = ['{projectRoot}/**/*.md', '{projectRoot}/**/*.mdx'];
+  const output = service.kind === 'next' ? service.output : service.folder;
+  const isBuilt = nx !== undefined || objectOf(manifest?.scripts).build !== undefined;
+  if (!isBuilt || output === root || !isWithin(root, output)) return markdown;
+  return [...markdown, `!{projectRoot}/${posix.relative(`/${root}`, `/${output}`)}/**`];
 }

@@ -8,9 +8,10 @@ export function setUpSteps(manager: PackageManager, secrets: Secrets): string[] 
   if (manager.name === 'npm') return [];
   const files = secrets.files.filter(({ target }) => target.endsWith('.npmrc'));
   const forNpm = { files, variables: files.length > 0 ? secrets.variables : [] };
-  // The official images come with a Yarn, whose program has to make way.
-  const force = manager.name === 'yarn' ? ' --force' : '';
-  const install = `RUN ${withSecrets(`npm install --global${force} ${packageOf(manager)}`, forNpm)}`;
+  // The official images come with a Yarn that has to make way. Bun and pnpm 12 set up their program with a script.
+  const isNative = manager.name === 'bun' || manager.major >= 12;
+  const flag = manager.name === 'yarn' ? ' --force' : isNative ? ` --allow-scripts=${manager.name}` : '';
+  const install = `RUN ${withSecrets(`npm install --global${flag} ${packageOf(manager)}`, forNpm)}`;
   if (!manager.plugAndPlay) return [install];
   return [
     install,

@@ -16,6 +16,7 @@ function select(manager, project, ...flags) {
     if (vendored.some((path) => (file + '/').startsWith(path))) copy(file, out('install', file));
     else if (!kept.includes(ownerOf(file))) continue;
     else if (basename(file) === '.npmrc') write(out('install', file), withoutLogins(read(file)));
+    else if (file === 'nx.json') write(out('sources', file), withoutReleases(read(file)));
     else copy(file, out(INSTALL_INPUT.test(file) ? 'install' : 'sources', file));
   }
   for (const folder of kept) {
@@ -39,7 +40,7 @@ function select(manager, project, ...flags) {
 /** Git-ignored settings and build output belong to the machine that sent them. */
 function isLocal(path) {
   const folder = dirname(path);
-  const isOutput = /^(dist|build|lib|out|coverage)$/.test(basename(path)) && projects.has(folder);
+  const isOutput = /^(dist|build|lib|out|coverage|_site|\.output|\.cache)$/.test(basename(path)) && projects.has(folder);
   const isRebuilt = isOutput && (folder === '.' || buildOf('', folder).length > 0);
   if (!isRebuilt && !/^\.env($|\.)/.test(basename(path))) return false;
   const rulesIn = (base) =>
@@ -48,6 +49,14 @@ function isLocal(path) {
       .filter((line) => /^[^#]/.test(line))
       .map((line) => line.replace(/^(!?)(.*)/, (_, not, rule) => not + join(base, /\/./.test(rule) ? '' : '**', rule)));
   return matches([...rulesIn('.'), ...rulesIn(folder)], path);
+}
+
+/** The plugin that releases images needs git and every project, and has nothing to do in here. */
+function withoutReleases(nxJson) {
+  const strip = (text, pattern) => text.replace(new RegExp('("(?:\\\\.|[^"\\\\])*")|' + pattern.source, 'g'), '$1');
+  const config = JSON.parse(strip(strip(nxJson, /\/\/.*|\/\*[^]*?\*\//), /,(?=\s*[\]}])/));
+  const plugins = config.plugins?.filter((entry) => !/^lerna-docker(\/plugin)?$/.test(entry.plugin ?? entry));
+  return JSON.stringify({ ...config, plugins }, null, 2);
 }
 
 function withoutLogins(npmrc) {
