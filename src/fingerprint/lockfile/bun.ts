@@ -21,7 +21,7 @@ import {
   type Reading,
 } from './model.js';
 
-const VERSIONS: unknown[] = [0, 1, 2];
+const VERSIONS = ['0', '1', '2'];
 /** Overrides, catalogs and patches count through the packages that they lead to. */
 const NOT_SETTINGS = [
   'lockfileVersion',
@@ -36,7 +36,7 @@ const NOT_SETTINGS = [
 /** bun.lock: a table of `node_modules` folders, each keyed by the names of the packages that it lies in. */
 export function readBun(text: string, path: string, all: readonly Importer[]): Reading {
   const lockfile = parseJson(text, path);
-  if (!VERSIONS.includes(lockfile.lockfileVersion)) throw unknownVersion(lockfile.lockfileVersion);
+  if (!VERSIONS.includes(textOf(lockfile.lockfileVersion))) throw unknownVersion(lockfile.lockfileVersion);
   if (!isObject(lockfile.workspaces)) throw new NotUnderstood('it lists no workspaces');
   const workspaces = tableOf(lockfile.workspaces, 'workspaces');
   const packages = new Map(Object.entries(objectOf(lockfile.packages)));

@@ -23,7 +23,7 @@ const NOT_FACTS = [...ALL_KINDS, ...SHARED_FLAGS, 'name', 'deprecated', 'funding
 /** package-lock.json and npm-shrinkwrap.json, versions 2 and 3: a table of the folders of a `node_modules` tree. */
 export function readNpm(text: string, path: string, all: readonly Importer[]): Reading {
   const { lockfileVersion, packages } = parseJson(text, path);
-  if (lockfileVersion !== 2 && lockfileVersion !== 3) throw unknownVersion(lockfileVersion);
+  if (!['2', '3'].includes(textOf(lockfileVersion))) throw unknownVersion(lockfileVersion);
   if (packages === undefined) throw new NotUnderstood('it lists no packages');
   const entries = tableOf(packages, 'packages');
   const manifests = new Map(all.map(({ root, manifest }) => [root, manifest]));
