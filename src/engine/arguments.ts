@@ -4,7 +4,7 @@ import { type Program, withEnv } from './program.js';
 import { secretArguments } from './secrets.js';
 
 /** The tag that an image also gets where it stays in the engine. */
-export const LOCAL_TAG = 'local';
+const LOCAL_TAG = 'local';
 
 /** Variables that steer an engine, a credential helper or their runtimes. A build argument must not set one. */
 const STEERING =

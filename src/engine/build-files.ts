@@ -4,16 +4,19 @@ import type { Job } from './builder.js';
 import type { BuildContext } from './engine.js';
 
 /** Writes the Dockerfile, and beside it the ignore file that BuildKit prefers to the context's own. */
-export function writeBuildFiles({ folder, request }: Job): { dockerfile: string; ignoreFile: string } {
+export function writeBuildFiles(
+  { folder, request }: Job,
+  text: string,
+): { dockerfile: string; ignoreFile: string } {
   const dockerfile = join(folder, 'Dockerfile');
   const ignoreFile = `${dockerfile}.dockerignore`;
-  writeFileSync(dockerfile, request.dockerfile.text);
+  writeFileSync(dockerfile, text);
   writeFileSync(ignoreFile, ignoreText(request.context));
   return { dockerfile, ignoreFile };
 }
 
 /** The last rule that matches decides, so no `!` rule of the user's brings back an omitted folder. */
-export function ignoreText({ ignore, omit }: BuildContext): string {
+function ignoreText({ ignore, omit }: BuildContext): string {
   // Never empty, or BuildKit falls back to the context's own file.
   return ['# Made by lerna-docker', ignore, ...omit.map(literalPattern), ''].join('\n');
 }

@@ -28,12 +28,9 @@ export function cacheRepository({ repository }: BuildRequest, scope: string): st
   return `${repository.name}-cache-${/^[a-z0-9]+(?:-+[a-z0-9]+)*$/.test(scope) ? scope : shortHash(scope)}`;
 }
 
-/** The images to read where each holds the cache of one stage only. */
-export function stageCacheSources(request: BuildRequest): string[] {
-  const stages = [...request.dockerfile.stages, undefined];
-  return cacheScopes(request).read.flatMap((scope) =>
-    stages.map((stage) => cacheReference(request, scope, stage)),
-  );
+/** The images that may hold the cache of a stage, or with none named, of the target. */
+export function cacheSources(request: BuildRequest, stage?: string): string[] {
+  return cacheScopes(request).read.map((scope) => cacheReference(request, scope, stage));
 }
 
 /** The image that `name` or `type=registry,ref=name` stands for; nothing for other kinds of cache. */

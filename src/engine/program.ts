@@ -3,6 +3,7 @@ import type { Readable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 import { Failure, messageOf } from '../errors/failure.js';
 import { redact } from '../errors/secrets.js';
+import { terminateDescendants } from './descendants.js';
 
 const LAST_LINES = 30;
 const ANSWER_TIME = 60_000;
@@ -73,7 +74,13 @@ export async function ask(program: Program, args: string[]): Promise<Answer> {
 export async function run(program: Program, args: string[], options: RunOptions): Promise<void> {
   const { execa } = await import('execa');
   program.signal?.throwIfAborted();
-  const child = execa(program.name, args, { ...settings(program), buffer: false });
+  const common = settings(program);
+  const stop = (): void => {
+    if (child.pid !== undefined) terminateDescendants(child.pid);
+  };
+  // Ahead of execa's own listener, while the engine is still their parent.
+  common.cancelSignal?.addEventListener('abort', stop);
+  const child = execa(program.name, args, { ...common, buffer: false });
   const lastLines: string[] = [];
   for (const input of [child.stdout, child.stderr]) {
     createInterface({ input, crlfDelay: Infinity }).on('line', (raw) => {
@@ -95,6 +102,7 @@ export async function run(program: Program, args: string[], options: RunOptions)
   else child.stdin.end();
 
   const result = await child;
+  common.cancelSignal?.removeEventListener('abort', stop);
   options.input?.destroy();
   program.signal?.throwIfAborted();
   if (inputError) throw new Failure(`${options.failure}: ${messageOf(inputError)}`);

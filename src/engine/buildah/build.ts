@@ -6,55 +6,80 @@ import { flags, localNames, pairs, referenceOf, sharedArguments } from '../argum
 import { writeBuildFiles } from '../build-files.js';
 import type { Job } from '../builder.js';
 import { cacheRepository, cacheScopes, explicitCache, registryCache, warnOfCache } from '../cache.js';
-import type { BuiltImage } from '../engine.js';
+import type { BuildRequest, BuiltImage } from '../engine.js';
+import { withLabels } from '../labels.js';
 import { ask, EngineFailure, run, withEnv } from '../program.js';
 import { retryPush } from '../retry.js';
 import { reporting } from '../steps.js';
 import { hasSeveralPlatforms } from '../support.js';
 import { allowPlainHttp } from './registries.js';
 
-/** `caches` is how many caches this version can read in one build. */
-export async function buildWithBuildah(job: Job, caches: number): Promise<BuiltImage> {
-  if (hasSeveralPlatforms(job.request.options)) return buildIndex(job, caches);
+const PUSH_LIST = ['manifest', 'push', '--all'];
+
+/** What differs between the versions of Buildah. */
+export interface Traits {
+  /** How many caches it can read, and write, in one build. */
+  caches: number;
+  /** Whether it takes a cached layer of a stage `FROM scratch` for that of another platform. */
+  confusesPlatforms: boolean;
+}
+
+export function canUseLayers({ options, dockerfile }: BuildRequest, { confusesPlatforms }: Traits): boolean {
+  return !(
+    confusesPlatforms &&
+    options.platforms?.length &&
+    /^\s*FROM\s+(--\S+\s+)*scratch(\s|$)/im.test(dockerfile.text)
+  );
+}
+
+export async function buildWithBuildah(job: Job, traits: Traits): Promise<BuiltImage> {
+  if (hasSeveralPlatforms(job.request.options)) return buildIndex(job, traits);
   const iidFile = join(job.folder, 'id');
-  await build(job, caches, [...flags('tag', localNames(job.request)), ...flags('iidfile', iidFile)]);
+  await build(job, traits, [...flags('tag', localNames(job.request)), ...flags('iidfile', iidFile)]);
   const id = readFileSync(iidFile, 'utf8').trim().replace('sha256:', '');
   return { push: () => push(job, ['push'], id) };
 }
 
-/** A list grows with every build that names it, so each build has one of its own. */
-async function buildIndex(job: Job, caches: number): Promise<BuiltImage> {
+/** A list grows with every build that names it, so each build starts one of its own. */
+async function buildIndex(job: Job, traits: Traits): Promise<BuiltImage> {
   const { request, program } = job;
+  const remove = async (name: string): Promise<boolean> =>
+    (await ask({ ...program, signal: undefined }, ['manifest', 'rm', name])).ok;
+  if (!request.push) {
+    const list = referenceOf(request);
+    if (!(await remove(list))) await ask(program, ['rmi', list]);
+    await build(job, traits, flags('manifest', list));
+    await run(program, ['tag', list, ...localNames(request)], reporting(job));
+    return { push: () => push(job, PUSH_LIST, list) };
+  }
   const list = `localhost/lerna-docker-${randomUUID()}`;
-  const removeList = (): Promise<unknown> => ask({ ...program, signal: undefined }, ['manifest', 'rm', list]);
   try {
-    await build(job, caches, flags('manifest', list));
-    if (!request.push) await run(program, ['tag', list, ...localNames(request)], reporting(job));
+    await build(job, traits, flags('manifest', list));
   } catch (error) {
-    await removeList();
+    await remove(list);
     throw error;
   }
-  if (!request.push) await ask(program, ['rmi', list]);
-  return { push: () => push(job, ['manifest', 'push', '--all'], list).finally(removeList) };
+  return { push: () => push(job, PUSH_LIST, list).finally(() => remove(list)) };
 }
 
-async function build(job: Job, caches: number, naming: string[]): Promise<void> {
+async function build(job: Job, traits: Traits, naming: string[]): Promise<void> {
   const { request } = job;
   const { target, engineArgs = [] } = request.options;
   const { args, program } = sharedArguments(request, withEnv(job.program, allowPlainHttp(job)));
-  const { dockerfile, ignoreFile } = writeBuildFiles(job);
+  const { head, tail, otherLabels } = withLabels(request);
+  const { dockerfile, ignoreFile } = writeBuildFiles(job, [...head, ...tail].join('\n'));
   const { from, to } = explicitCache(request.options);
   const { read, write } = cacheScopes(request);
   const repositories = (entries: string[]): string[] =>
     entries.flatMap((entry) => registryCache(entry) ?? []);
-  const sources = read.slice(0, caches).map((scope) => cacheRepository(request, scope));
+  const sources = read.slice(0, traits.caches).map((scope) => cacheRepository(request, scope));
   const attempt = (targets: string[]): Promise<void> =>
     run(
       program,
       [
         ...[
           'build',
-          '--layers',
+          `--layers=${String(canUseLayers(request, traits))}`,
           '--force-rm',
           ...flags('file', dockerfile),
           ...flags('ignorefile', ignoreFile),
@@ -63,7 +88,7 @@ async function build(job: Job, caches: number, naming: string[]): Promise<void> 
         ...(program.env.BUILDAH_FORMAT ? [] : ['--format=docker']),
         ...[...args, ...naming],
         ...flags('target', target),
-        ...flags('label', pairs(request.labels)),
+        ...flags('label', pairs(otherLabels)),
         ...flags('cache-from', [...sources, ...repositories(from)]),
         ...flags('cache-to', targets),
         ...(request.fresh ? ['--no-cache'] : []),

@@ -3,11 +3,11 @@ import { parseReference } from '../../registry/reference.js';
 import type { Absent, Builder, Objection } from '../builder.js';
 import { explicitCache, registryCache } from '../cache.js';
 import { inspectImage } from '../docker/daemon.js';
-import type { BuildOptions, LocalImage } from '../engine.js';
+import type { BuildOptions, BuildRequest, LocalImage } from '../engine.js';
 import { type Answer, ask, type Program } from '../program.js';
-import { flagsIn, optionObjections, USE_BUILDX } from '../support.js';
+import { flagsIn, isOlder, optionObjections, USE_BUILDX } from '../support.js';
 import { buildahSyntaxObjections } from '../syntax.js';
-import { buildWithBuildah } from './build.js';
+import { buildWithBuildah, canUseLayers, type Traits } from './build.js';
 import { buildahLogin } from './login.js';
 
 /** Podman builds with the Buildah that it includes, and takes the same flags. */
@@ -47,6 +47,7 @@ function builderOf(
 ): Builder {
   const known = flagsIn(help);
   const caches = !known.has('cache-to') ? 0 : /--cache-from string(Array|s)/.test(help) ? Infinity : 1;
+  const traits = { caches, confusesPlatforms: isOlder(version, '1.41') };
   const update = `Update ${description}.`;
   const own = {
     platforms: known.has('manifest'),
@@ -67,19 +68,34 @@ function builderOf(
           { platforms: true, secrets: true, ssh: true, buildContexts: true },
           USE_BUILDX,
         ),
-        ...cacheObjections(request.options, caches, update),
+        ...cacheObjections(request, traits, update),
+        ...networkObjections(request.options, program.env),
         ...buildahSyntaxObjections(request, version),
       ]),
-    build: (job) => buildWithBuildah(job, caches),
+    build: (job) => buildWithBuildah(job, traits),
     localImage,
   };
 }
 
-/** `most` is how many caches this version can read or write in one build. */
-function cacheObjections(options: BuildOptions, most: number, update: string): Objection[] {
-  if (options.cache && most === 0) return [{ what: 'the option "cache"', remedy: update }];
+/** Older versions run on the host's network without a word. */
+function networkObjections({ network = 'default' }: BuildOptions, env: NodeJS.ProcessEnv): Objection[] {
+  if (env.BUILDAH_ISOLATION !== 'chroot' || ['default', 'host'].includes(network)) return [];
+  return [
+    {
+      what: `the network "${network}" under chroot isolation`,
+      remedy: 'Use "host", or unset BUILDAH_ISOLATION.',
+    },
+  ];
+}
+
+function cacheObjections(request: BuildRequest, traits: Traits, update: string): Objection[] {
+  const { options } = request;
+  if (!options.cache) return [];
+  if (traits.caches === 0) return [{ what: 'the option "cache"', remedy: update }];
+  if (!canUseLayers(request, traits))
+    return [{ what: '"cache" with "platforms" and FROM scratch', remedy: update }];
   const { from, to } = explicitCache(options);
-  if (Math.max(from.length, to.length) > most) return [{ what: 'several caches', remedy: update }];
+  if (Math.max(from.length, to.length) > traits.caches) return [{ what: 'several caches', remedy: update }];
   return [...from, ...to]
     .filter((entry) => {
       const reference = parseReference(registryCache(entry) ?? '');
@@ -89,7 +105,7 @@ function cacheObjections(options: BuildOptions, most: number, update: string): O
 }
 
 async function listImage(program: Program, reference: string): Promise<LocalImage | undefined> {
-  const answer = await ask(program, ['images', '--json', '--', reference]);
+  const answer = await ask(program, ['images', '--json', '--no-trunc', '--', reference]);
   if (!answer.ok) {
     if (/no such image|image not known/i.test(answer.complaint)) return undefined;
     throw new Failure(`Cannot look for ${reference} in ${program.name}: ${answer.complaint}`);
@@ -104,7 +120,7 @@ async function listImage(program: Program, reference: string): Promise<LocalImag
     (image.names ?? []).flatMap((name) => parseReference(name)?.repository.name ?? []),
   );
   return {
-    id: `sha256:${image.id}`,
+    id: image.id,
     repoDigests: [...repositories].map((name) => `${name}@${image.digest}`),
   };
 }

@@ -2,14 +2,15 @@ import { join } from 'node:path';
 import { flags, localNames, pairs, sharedArguments } from '../arguments.js';
 import { writeBuildFiles } from '../build-files.js';
 import type { Builder, Job, Objection } from '../builder.js';
-import { cacheScopes, explicitCache, registryCache, stageCacheSources } from '../cache.js';
+import { cacheSources, explicitCache, registryCache } from '../cache.js';
 import type { BuildOptions, BuiltImage } from '../engine.js';
+import { withLabels } from '../labels.js';
 import { type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
 import { isOlder, optionObjections, USE_BUILDX } from '../support.js';
 import { buildkitSyntaxObjections } from '../syntax.js';
 import { type Daemon, inspectImage } from './daemon.js';
-import { buildStages, exportObjections, importObjections } from './inline-cache.js';
+import { exportObjections, importObjections, withInlineCache } from './inline-cache.js';
 import { dockerLogin } from './login.js';
 import { readImageId, storedImage } from './push.js';
 
@@ -42,29 +43,27 @@ export function networkObjections({ network = 'default' }: BuildOptions): Object
 async function build(job: Job): Promise<BuiltImage> {
   const { request, folder } = job;
   const { target, engineArgs = [] } = request.options;
-  const cache = explicitCache(request.options);
-  const writesCache = cacheScopes(request).write !== undefined || cache.to.length > 0;
-  const { args, program } = sharedArguments(request, job.program);
+  const { from, to } = explicitCache(request.options);
+  const { head, tail, otherLabels } = withLabels(request);
+  const { dockerfile } = writeBuildFiles(job, [...head, ...tail].join('\n'));
+  const { args: shared, program } = sharedArguments(request, job.program);
   const iidFile = join(folder, 'id');
-  const everyStage = [
-    ...['build', '--progress=plain', ...flags('file', writeBuildFiles(job).dockerfile), ...args],
-    ...flags('cache-from', [
-      ...stageCacheSources(request),
-      ...cache.from.flatMap((entry) => registryCache(entry) ?? []),
-    ]),
-    ...(writesCache ? ['--build-arg=BUILDKIT_INLINE_CACHE=1'] : []),
-  ];
+  const inline = '--build-arg=BUILDKIT_INLINE_CACHE=1';
+  const args = ['build', '--progress=plain', ...flags('file', dockerfile), ...shared];
   const image = [
     ...flags('target', target),
     ...flags('tag', localNames(request)),
-    ...flags('label', pairs(request.labels)),
+    ...flags('label', pairs(otherLabels)),
     ...flags('iidfile', iidFile),
+    ...flags('cache-from', [
+      ...cacheSources(request),
+      ...from.flatMap((entry) => registryCache(entry) ?? []),
+    ]),
+    ...(to.length > 0 ? [inline] : []),
     ...(request.fresh ? ['--no-cache'] : []),
   ];
-  await run(program, [...everyStage, ...image, ...engineArgs, request.context.directory], reporting(job));
-  return storedImage(
-    job,
-    readImageId(iidFile),
-    await buildStages(job, program, [...everyStage, ...engineArgs]),
+  const cache = await withInlineCache(job, { program, args, inline }, () =>
+    run(program, [...args, ...image, ...engineArgs, request.context.directory], reporting(job)),
   );
+  return storedImage(job, readImageId(iidFile), cache);
 }

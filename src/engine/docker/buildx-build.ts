@@ -5,12 +5,12 @@ import { isDigest } from '../../registry/reference.js';
 import { flags, localNames, pairs, referenceOf, sharedArguments } from '../arguments.js';
 import { writeBuildFiles } from '../build-files.js';
 import type { Job } from '../builder.js';
-import { cacheReference, cacheScopes, explicitCache, stageCacheSources } from '../cache.js';
+import { cacheReference, cacheScopes, cacheSources, explicitCache } from '../cache.js';
 import type { BuiltImage } from '../engine.js';
 import { type EngineFailure, run } from '../program.js';
 import { mayPass, retryPush } from '../retry.js';
 import { reporting } from '../steps.js';
-import { buildStages, INLINE } from './inline-cache.js';
+import { INLINE, withInlineCache } from './inline-cache.js';
 import { readImageId, storedImage } from './push.js';
 
 /** A buildx builder. */
@@ -29,16 +29,14 @@ export async function buildWithBuildx(job: Job, instance: Instance): Promise<Bui
   const { builder, target, provenance = false, sbom = false, engineArgs = [] } = request.options;
   const { args, program } = sharedArguments(request, job.program);
   const [metadataFile, iidFile] = [join(folder, 'metadata.json'), join(folder, 'id')];
-  const inline = instance.inDaemon && !instance.containerdStore;
   const insecure =
     job.isInsecure(request.repository.host) && !instance.inDaemon ? ',registry.insecure=true' : '';
   // The daemon's builder could push too, but would then report whatever digest the tag has afterwards.
   const pushes = request.push && !instance.inDaemon;
   const everyStage = [
     ...['buildx', 'build', '--progress=plain', ...flags('builder', builder)],
-    ...flags('file', writeBuildFiles(job).dockerfile),
+    ...flags('file', writeBuildFiles(job, request.dockerfile.text).dockerfile),
     ...args,
-    ...cacheArguments(job, inline, insecure),
     // Provenance is on by default, and would wrap a single image in an index.
     ...(instance.attests ? [`--provenance=${String(provenance)}`, `--sbom=${String(sbom)}`] : []),
     pushes ? `--output=type=image,push=true${insecure}` : '--load',
@@ -49,6 +47,7 @@ export async function buildWithBuildx(job: Job, instance: Instance): Promise<Bui
     ...flags('label', pairs(request.labels)),
     ...flags('metadata-file', metadataFile),
     ...flags('iidfile', iidFile),
+    ...cacheArguments(job, instance, insecure),
     ...(request.fresh ? ['--no-cache'] : []),
   ];
   const build = (): Promise<void> =>
@@ -59,26 +58,35 @@ export async function buildWithBuildx(job: Job, instance: Instance): Promise<Bui
     const digest = readDigest(job, metadataFile);
     return { push: () => Promise.resolve(digest) };
   }
+  if (!instance.containerdStore && instance.inDaemon) {
+    const cache = await withInlineCache(
+      job,
+      { program, args: everyStage, inline: `--cache-to=${INLINE}` },
+      build,
+    );
+    return storedImage(job, readImageId(iidFile), cache);
+  }
   await build();
   // The containerd store knows an image by its manifest, and the classic one by its configuration.
-  if (instance.containerdStore) return storedImage(job, readDigest(job, metadataFile));
-  return storedImage(
-    job,
-    readImageId(iidFile),
-    await buildStages(job, program, [...everyStage, ...engineArgs]),
-  );
+  return storedImage(job, instance.containerdStore ? readDigest(job, metadataFile) : readImageId(iidFile));
 }
 
-function cacheArguments({ request }: Job, inline: boolean, insecure: string): string[] {
+function cacheArguments(
+  { request }: Job,
+  { inDaemon, containerdStore }: Instance,
+  insecure: string,
+): string[] {
   const { from, to } = explicitCache(request.options);
-  const { read, write } = cacheScopes(request);
+  const { write } = cacheScopes(request);
   const inRegistry = (reference: string): string => `type=registry,ref=${reference}${insecure}`;
-  const sources = inline ? stageCacheSources(request) : read.map((scope) => cacheReference(request, scope));
   // mode=max keeps every stage. Some registries, such as ECR, take a cache only in the form of an image.
   const whole = (scope: string): string =>
     `${inRegistry(cacheReference(request, scope))},mode=max,image-manifest=true,oci-mediatypes=true,ignore-error=true`;
-  const targets = write === undefined ? to : [inline ? INLINE : whole(write)];
-  return [...flags('cache-from', [...sources.map(inRegistry), ...from]), ...flags('cache-to', targets)];
+  const canExport = !inDaemon || containerdStore;
+  return [
+    ...flags('cache-from', [...cacheSources(request).map(inRegistry), ...from]),
+    ...flags('cache-to', write !== undefined && canExport ? whole(write) : to),
+  ];
 }
 
 /** A `RUN` that timed out is the Dockerfile's affair, and is not run again. */

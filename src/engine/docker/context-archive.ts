@@ -41,7 +41,7 @@ export function contextArchive(
 }
 
 /** Every file, folder and link that the engine is to be sent, each folder before its content. */
-export function listContext({ directory, ignore, omit }: BuildContext): string[] {
+function listContext({ directory, ignore, omit }: BuildContext): string[] {
   const rules = parseIgnoreRules(ignore, IGNORE_FILE);
   const omitted = new Set(omit.map((folder) => posix.join(folder, '.')));
   const list = (folder: string): string[] =>

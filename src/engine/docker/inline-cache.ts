@@ -1,11 +1,19 @@
 import { join } from 'node:path';
+import { escapeRegExp } from '../../files/docker-glob.js';
 import { flags } from '../arguments.js';
 import type { Job, Objection } from '../builder.js';
-import { cacheReference, cacheScopes, explicitCache, registryCache, warnOfCache } from '../cache.js';
-import type { BuildOptions } from '../engine.js';
+import {
+  cacheReference,
+  cacheScopes,
+  cacheSources,
+  explicitCache,
+  registryCache,
+  warnOfCache,
+} from '../cache.js';
+import type { BuildOptions, BuildRequest } from '../engine.js';
 import { type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
-import { readImageId } from './push.js';
+import { type CacheImages, readImageId } from './push.js';
 
 export const INLINE = 'type=inline';
 
@@ -23,28 +31,56 @@ export function exportObjections(options: BuildOptions, remedy: string): Objecti
     .map((entry) => ({ what: `writing a cache to "${entry}"`, remedy }));
 }
 
+/** A BuildKit command, less what tells one stage from another. */
+export interface StageCommand {
+  program: Program;
+  args: string[];
+  /** The flag that puts a cache into the image. */
+  inline: string;
+}
+
 /**
- * An inline cache covers only the image's own stage, so `cache: true` makes an image of each other stage too. All of
- * their layers have just been built. Gives their IDs.
+ * Runs `buildImage` with the cache of `cache: true`. An inline cache covers only its image's own stage, so each stage
+ * has an image. The extra builds, which find all their layers done, work around two faults of the daemon's BuildKit:
+ * it misses layers at random when it reads the caches of several stages at once, and a cache that it writes lacks
+ * the layers that the same build took from a cache.
  */
-export async function buildStages(job: Job, program: Program, args: string[]): Promise<Map<string, string>> {
-  const { request, progress, folder } = job;
-  const ids = new Map<string, string>();
-  const scope = cacheScopes(request).write;
-  if (scope === undefined) return ids;
-  const iidFile = join(folder, 'stage-id');
-  const quiet = { ...reporting(job), onLine: (line: string) => progress.output(line) };
-  for (const stage of request.dockerfile.stages) {
+export async function withInlineCache(
+  job: Job,
+  { program, args, inline }: StageCommand,
+  buildImage: () => Promise<void>,
+): Promise<CacheImages> {
+  const { request, progress } = job;
+  const { target, engineArgs = [] } = request.options;
+  const { read, write } = cacheScopes(request);
+  const stages = inFileOrder(request.dockerfile);
+  const command = (stage: string | undefined, more: string[]): string[] => [
+    ...[...args, ...flags('target', stage ?? target), ...more],
+    ...[...engineArgs, request.context.directory],
+  ];
+
+  for (const stage of read.length > 0 ? stages : []) {
+    await run(program, command(stage, flags('cache-from', cacheSources(request, stage))), reporting(job));
+  }
+  await buildImage();
+
+  const images: CacheImages = new Map();
+  if (write === undefined) return images;
+  const iidFile = join(job.folder, 'cache-id');
+  const withoutSteps = { ...reporting(job), onLine: (line: string) => progress.output(line) };
+  for (const stage of [...stages, undefined]) {
     try {
-      await run(
-        program,
-        [...args, ...flags('target', stage), ...flags('iidfile', iidFile), request.context.directory],
-        quiet,
-      );
-      ids.set(stage, readImageId(iidFile));
+      await run(program, command(stage, [inline, ...flags('iidfile', iidFile)]), withoutSteps);
+      images.set(stage, readImageId(iidFile));
     } catch (error) {
-      warnOfCache(job, cacheReference(request, scope, stage), error);
+      warnOfCache(job, cacheReference(request, write, stage), error);
     }
   }
-  return ids;
+  return images;
+}
+
+function inFileOrder({ text, stages }: BuildRequest['dockerfile']): string[] {
+  const position = (stage: string): number =>
+    text.search(new RegExp(`\\sAS\\s+${escapeRegExp(stage)}\\s*$`, 'im'));
+  return stages.toSorted((a, b) => position(a) - position(b));
 }

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { flags, localNames, pairs, sharedArguments } from '../arguments.js';
 import type { Builder, Job } from '../builder.js';
-import { explicitCache, registryCache, stageCacheSources } from '../cache.js';
+import { cacheSources, explicitCache, registryCache } from '../cache.js';
 import type { BuiltImage } from '../engine.js';
+import { withLabels } from '../labels.js';
 import { EngineFailure, type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
 import { optionObjections } from '../support.js';
@@ -10,9 +11,9 @@ import { legacySyntaxObjections } from '../syntax.js';
 import { contextArchive } from './context-archive.js';
 import { type Daemon, inspectImage } from './daemon.js';
 import { exportObjections, importObjections } from './inline-cache.js';
-import { legacyDockerfile } from './legacy-dockerfile.js';
 import { dockerLogin } from './login.js';
-import { readImageId, storedImage } from './push.js';
+import { type CacheImages, readImageId, storedImage } from './push.js';
+import { withoutUnusedStages } from './unused-stages.js';
 
 /** `remedy` says how to get a better builder. */
 export function legacyBuilder(program: Program, daemon: Daemon, remedy: string): Builder {
@@ -36,11 +37,12 @@ async function build(job: Job): Promise<BuiltImage> {
   const { request, folder } = job;
   const { target, engineArgs = [] } = request.options;
   const { args, program } = sharedArguments(request, job.program);
-  const { text, otherLabels } = legacyDockerfile(request);
-  const cacheSources = await pullCache(job);
+  const { head, otherLabels } = withLabels(request);
+  const text = withoutUnusedStages(head, request.dockerfile.stages).join('\n');
+  const sources = await pullCache(job);
   const { archive, dockerfile } = contextArchive(request, text);
   const iidFile = join(folder, 'id');
-  const stages = new Map<string, string>();
+  const stages: CacheImages = new Map();
   await run(
     program,
     [
@@ -48,14 +50,15 @@ async function build(job: Job): Promise<BuiltImage> {
       ...flags('target', target),
       ...flags('tag', localNames(request)),
       ...flags('label', pairs(otherLabels)),
-      ...flags('cache-from', cacheSources),
+      ...flags('cache-from', sources),
       ...flags('iidfile', iidFile),
       ...(request.fresh ? ['--no-cache'] : []),
       ...[...engineArgs, '-'],
     ],
     { ...reporting(job), input: archive, onRawLine: stageRecorder(request.dockerfile.stages, stages) },
   );
-  return storedImage(job, readImageId(iidFile), stages);
+  const id = readImageId(iidFile);
+  return storedImage(job, id, stages.set(undefined, id));
 }
 
 /** This builder takes layers only from images that it has. Gives those that could be pulled or are there already. */
@@ -74,12 +77,13 @@ async function pullCache(job: Job): Promise<string[]> {
     }
   };
   const explicit = explicitCache(request.options).from.flatMap((entry) => registryCache(entry) ?? []);
-  const pulled = await Promise.all([...stageCacheSources(request), ...explicit].map(pull));
+  const own = [...request.dockerfile.stages, undefined].flatMap((stage) => cacheSources(request, stage));
+  const pulled = await Promise.all([...own, ...explicit].map(pull));
   return [...new Set([...pulled.flat(), ...explicit])];
 }
 
 /** Notes the last image of each wanted stage, which the builder tells only in its output. */
-function stageRecorder(wanted: string[], ids: Map<string, string>): (line: string) => void {
+function stageRecorder(wanted: string[], ids: CacheImages): (line: string) => void {
   let stage: string | undefined;
   return (line) => {
     const from = /^Step \d+\/\d+ : FROM\s.*?(?:\sAS\s+(\S+))?\s*$/i.exec(line);

@@ -15,17 +15,19 @@ export function readImageId(iidFile: string): string {
   return readFileSync(iidFile, 'utf8').trim();
 }
 
-/** An image in the daemon's store. `stages` has the IDs of the stages that go with it into the layer cache. */
-export function storedImage(job: Job, id: string, stages?: Map<string, string>): BuiltImage {
+/** The ID of the image that holds each stage's layers. The target's own has no name. */
+export type CacheImages = Map<string | undefined, string>;
+
+/** An image in the daemon's store. Its cache is pushed after it, and only if it was. */
+export function storedImage(job: Job, id: string, cache?: CacheImages): BuiltImage {
   return {
     async push() {
       const digest = await pushExactly(job, id);
       const scope = cacheScopes(job.request).write;
-      if (stages && scope !== undefined) {
-        for (const [stage, image] of [...stages, [undefined, id] as const]) {
-          const target = cacheReference(job.request, scope, stage);
-          await pushAs(job, image, target).catch((error: unknown) => warnOfCache(job, target, error));
-        }
+      if (scope === undefined) return digest;
+      for (const [stage, image] of cache ?? []) {
+        const target = cacheReference(job.request, scope, stage);
+        await pushAs(job, image, target).catch((error: unknown) => warnOfCache(job, target, error));
       }
       return digest;
     },

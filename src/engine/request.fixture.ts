@@ -1,0 +1,23 @@
+import { repositoryOf } from '../registry/reference.js';
+import type { BuildRequest } from './engine.js';
+
+type Changes = Partial<Omit<BuildRequest, 'dockerfile'>> & {
+  dockerfile?: Partial<BuildRequest['dockerfile']>;
+};
+
+export function requestFor(text: string, changes: Changes = {}): BuildRequest {
+  return {
+    name: 'api',
+    repository: repositoryOf('registry.example', 'acme', 'api'),
+    tag: 'fp-rc-1',
+    push: true,
+    context: { directory: '/workspace', ignore: '', omit: [] },
+    buildArgs: {},
+    labels: {},
+    options: {},
+    fresh: false,
+    cacheScopes: ['rc'],
+    ...changes,
+    dockerfile: { text, features: [], stages: [], targetEnd: text.split('\n').length, ...changes.dockerfile },
+  };
+}
