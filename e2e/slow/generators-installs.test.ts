@@ -3,7 +3,7 @@ import { afterAll, expect, test } from 'vitest';
 import { contentsOf, shellIn, visit } from '../generated/image.js';
 import { startPrivateRegistry } from '../generated/private-registry.js';
 import { type Files, TOOLS, Workspace } from '../generated/workspace.js';
-import { lab } from '../lab/current.js';
+import { lab, tarball } from '../lab/current.js';
 import { buildahEnv, run } from '../lab/index.js';
 
 const token = randomUUID();
@@ -14,6 +14,7 @@ afterAll(() => registry.close());
 function plainService(answer: string, manifest: object): Files {
   return {
     'package.json': { name: 'acme', private: true, workspaces: ['apps/*'], devDependencies: TOOLS },
+    'lerna.json': { version: '1.0.0' },
     'apps/api/package.json': { name: 'api', version: '1.0.0', main: 'server.js', ...manifest },
     'apps/api/server.js': `require('node:http').createServer((_, response) => response.end(String(${answer}))).listen(process.env.PORT);\n`,
   };
@@ -69,7 +70,7 @@ test('a token that the .npmrc takes from the environment is a secret too', async
 test('a .yarnrc.yml with a token is in no stage', async () => {
   const scope = `npmScopes:\n  private:\n    npmRegistryServer: http://${registry.host}\n    npmAuthToken: ${token}\n`;
   const yarnrc = `${scope}unsafeHttpWhitelist: [127.0.0.1]\n`;
-  const workspace = await Workspace.create({ ...usesPrivate, '.yarnrc.yml': yarnrc }, 'yarn4');
+  const workspace = await Workspace.create({ ...usesPrivate, '.yarnrc.yml': yarnrc, 'nx.json': {} }, 'yarn4');
   workspace.useBuildKit();
   await workspace.generate('api');
   expect((await visit(await workspace.release('api'))).pages).toEqual(['1']);
@@ -101,4 +102,18 @@ test('a service that starts with Bun gets Bun, and ends on SIGTERM', async () =>
   workspace.useBuildKit();
   await workspace.generate('api');
   expect(await visit(await workspace.release('api'))).toEqual({ pages: ['object'], status: 143 });
+});
+
+test('npm builds although a development package lies outside the workspace, and keeps what a hook patched', async () => {
+  const workspace = await Workspace.create({
+    ...plainService("require('is-number')", { dependencies: { 'is-number': '7.0.0' } }),
+    'package.json': {
+      workspaces: ['apps/*'],
+      scripts: { postinstall: 'echo "module.exports = 3" > node_modules/is-number/index.js' },
+      devDependencies: { ...TOOLS, 'lerna-docker': `file:${tarball}` },
+    },
+  });
+  workspace.useBuildKit();
+  expect(await workspace.generate('api')).toContain('which a build cannot see');
+  expect((await visit(await workspace.release('api'))).pages).toEqual(['3']);
 });

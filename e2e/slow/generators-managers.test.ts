@@ -1,27 +1,30 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { addLibrary, expectUserService, installedAt } from '../generated/proof.js';
 import { createServices, type Flavour, NPM } from '../generated/services.js';
-import type { Workspace } from '../generated/workspace.js';
+import { TOOLS, type Workspace } from '../generated/workspace.js';
 
 const link = 'workspace:*';
 const packages = "packages:\n  - 'apps/*'\n  - libs/*\n";
 const pnpm = { link, lockfile: 'pnpm-lock.yaml', root: { workspaces: undefined } };
+const withNx = (nx: string) => ({ devDependencies: { ...TOOLS, nx } });
 const yarn4 = { manager: 'yarn4', link, lockfile: 'yarn.lock' } as const;
 
 const flavours: Record<string, Flavour> = {
   npm: NPM,
   'pnpm 10': { ...pnpm, manager: 'pnpm', files: { 'pnpm-workspace.yaml': packages } },
-  'pnpm 12, with injected libraries': {
+  'pnpm 12, with injected libraries and Nx 24': {
     ...pnpm,
+    root: { ...pnpm.root, ...withNx('24.1.1') },
     manager: 'pnpm12',
     files: {
       'pnpm-workspace.yaml': `${packages}injectWorkspacePackages: true\ndedupeInjectedDeps: false\nallowBuilds:\n  nx: false\n`,
     },
   },
-  'Yarn 1': { manager: 'yarn1', link: '^1.0.0', lockfile: 'yarn.lock' },
+  'Yarn 1, with Nx 20': { manager: 'yarn1', link: '^1.0.0', lockfile: 'yarn.lock', root: withNx('20.8.2') },
   'Yarn 4': { ...yarn4, files: { '.yarnrc.yml': 'nodeLinker: node-modules\n' } },
-  "Yarn 4, with Plug'n'Play": yarn4,
-  Bun: { manager: 'bun', link, lockfile: 'bun.lock' },
+  "Yarn 4, with Plug'n'Play": { ...yarn4, files: { 'nx.json': {} } },
+  // This Nx cannot parse this Bun's lockfile, which it does not try under Lerna.
+  Bun: { manager: 'bun', link, lockfile: 'bun.lock', files: { 'lerna.json': { version: '1.0.0' } } },
 };
 
 describe.each(Object.entries(flavours))('%s', (_, flavour) => {

@@ -45,7 +45,9 @@ export function adjustContext(tree: Tree, recipe: Recipe, needed: Project[]): st
   const exposed = secrets.files
     .map(({ source }) => tidy(source))
     .filter((path) => !/^(~|\/|\.\.\/|\w:)/.test(path) && !isIgnored(tree, file, path));
-  appendRules(tree, file, 'Mounted as a build secret, so that it is in no layer', exposed.map(escapeGlob));
+  // A package's own .npmrc is for publishing it, so it may hold the same token.
+  const rules = exposed.map((path) => (path === '.npmrc' ? '**/.npmrc' : escapeGlob(path)));
+  appendRules(tree, file, 'Mounted as a build secret, so that it is in no layer', rules);
   return exposed.map(
     (path) => `${file} now holds back ${path}. Any other Dockerfile that needs it must mount it too.`,
   );

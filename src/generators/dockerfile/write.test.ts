@@ -159,7 +159,7 @@ describe('secrets', () => {
       const { generate, read, targetOptions } = workspaceOf(SERVICE, { '.npmrc': npmrc });
       expect(generate()).toContain('.dockerignore now holds back .npmrc');
       expect(read(DOCKERFILE)).toContain('--mount=type=secret,id=npmrc,target=/root/.npmrc');
-      expect(read('.dockerignore')).toMatch(/^\.npmrc$/m);
+      expect(read('.dockerignore')).toContain('\n**/.npmrc\n');
       expect(targetOptions().secrets).toEqual(['id=npmrc,src=.npmrc']);
     },
   );

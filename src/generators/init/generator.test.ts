@@ -22,6 +22,17 @@ test('a new nx.json holds the plugin and nothing that changes how other scripts 
 });
 
 test.each([
+  [{}, { analyzeLockfile: false, analyzeSourceFiles: false }],
+  [{ '@nx/js': '22' }, { analyzeLockfile: false }],
+])(
+  'under Lerna with %j, Nx goes on analysing what it did without an nx.json',
+  (devDependencies, analysis) => {
+    const nxJson = afterInit({ 'lerna.json': {}, 'package.json': { devDependencies } }, 'nx.json');
+    expect(JSON.parse(nxJson).pluginsConfig).toEqual({ '@nx/js': analysis });
+  },
+);
+
+test.each([
   ['an empty object', '{}\n', '{\n  "plugins": ["lerna-docker"]\n}\n'],
   ['an empty list', '{ "plugins": [] }', '{ "plugins": ["lerna-docker"] }'],
   ['a list on one line', '{\n  "plugins": ["a"]\n}', '{\n  "plugins": ["a", "lerna-docker"]\n}'],

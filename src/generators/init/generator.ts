@@ -1,5 +1,5 @@
 import type { Tree } from '@nx/devkit';
-import { isObject, type JsonObject } from '../../files/json.js';
+import { isObject, type JsonObject, objectOf } from '../../files/json.js';
 import { dockerignoreFor } from '../templates/dockerignore.js';
 import { DOCKERIGNORE } from '../tree/dockerignore.js';
 import { setJson, writeJson } from '../tree/json-file.js';
@@ -21,6 +21,8 @@ function registerPlugin(tree: Tree): void {
   if (!nxJson) {
     writeJson(tree, 'nx.json', { $schema: './node_modules/nx/schemas/nx-schema.json' });
     setJson(tree, 'nx.json', ['plugins'], [PLUGIN]);
+    if (tree.exists('lerna.json'))
+      setJson(tree, 'nx.json', ['pluginsConfig', '@nx/js'], analysisUnderLerna(tree));
   } else if (!Array.isArray(nxJson.plugins)) {
     // A list of its own takes the place of the one that nx.json inherits.
     const inherited = inheritedPlugins(tree, nxJson);
@@ -28,6 +30,18 @@ function registerPlugin(tree: Tree): void {
   } else if (!nxJson.plugins.some(isOurs)) {
     setJson(tree, 'nx.json', ['plugins', -1], PLUGIN);
   }
+}
+
+/**
+ * What Nx analyses while there is no nx.json. With one it would start to parse the lockfile, and every `lerna run`
+ * would fail on a format that is newer than Nx. Once this section exists, sources are analysed unless it says not to.
+ */
+function analysisUnderLerna(tree: Tree): JsonObject {
+  const { dependencies, devDependencies } = jsonOf(tree, 'package.json') ?? {};
+  const analysesSources = Object.keys({ ...objectOf(dependencies), ...objectOf(devDependencies) }).some(
+    (name) => /^@nx\/(workspace|js|node|next|react|angular|web)$/.test(name),
+  );
+  return { analyzeLockfile: false, ...(!analysesSources && { analyzeSourceFiles: false }) };
 }
 
 function inheritedPlugins(tree: Tree, { extends: base }: JsonObject): unknown[] {

@@ -6,14 +6,14 @@ function build(manager, project, ...nxArguments) {
   const nx = { CI: 'true', NX_DAEMON: 'false', NX_NO_CLOUD: 'true' };
   if (project === '--nx') commands.push(['.', ['nx', ...nxArguments, '--skip-nx-cache'], nx]);
   const built = project === '--nx' ? [] : inOrder([project]);
-  built.forEach(refreshInjected);
+  built.forEach(refreshCopies);
   for (const [folder, [program, ...args], variables] of commands) {
     console.log(folder + ': ' + [program, ...args].join(' '));
     const PATH = [resolve(folder, 'node_modules/.bin'), resolve('node_modules/.bin'), process.env.PATH].join(':');
     const env = { ...process.env, ...variables, PATH, pnpm_config_verify_deps_before_run: 'false' };
     const { status, error } = spawnSync(program, args, { cwd: folder, env, stdio: 'inherit' });
     if (status !== 0) fail('The build failed in ' + folder + (error ? ': ' + error.message : '.'));
-    refreshInjected(folder);
+    refreshCopies(folder);
   }
 }
 
@@ -45,15 +45,20 @@ function buildOf(manager, folder) {
   return emits && !runsSources ? [['tsc', '--build']] : [];
 }
 
-/** pnpm installs an "injected" library as a copy, which so far holds its manifest alone. */
-function refreshInjected(folder) {
-  const store = 'node_modules/.pnpm';
+/** A "file:" or injected library may be installed as a copy, which so far holds its manifest alone. */
+function refreshCopies(folder) {
   const { name } = projects.get(folder);
-  if (folder === '.' || !name || !exists(store)) return;
-  for (const entry of fs.readdirSync(store).filter((entry) => entry.includes('file+'))) {
-    const injected = join(store, entry, 'node_modules', name);
-    if (!exists(injected) || isLink(injected)) continue;
-    for (const file of walk(folder, isInstalled)) copy(file, join(injected, relative(folder, file)));
+  if (folder === '.' || !name) return;
+  const store = 'node_modules/.pnpm';
+  const stored = exists(store) ? fs.readdirSync(store).filter((entry) => entry.includes('file+')) : [];
+  const asksByPath = (user) =>
+    listed(projects.get(user), SECTIONS).some(([, spec]) => spec.startsWith('file:') && pathIn(user, spec) === folder);
+  const users = [...projects.keys()].filter(asksByPath).flatMap((user) => [user, '.']);
+  const copies = [...stored.map((entry) => join(store, entry)), ...users]
+    .map((parent) => join(parent, 'node_modules', name))
+    .filter((path) => exists(path) && realPath(path) !== folder);
+  for (const path of new Set(copies.map(realPath))) {
+    for (const file of walk(folder, isInstalled)) copy(file, join(path, relative(folder, file)));
   }
 }
 `;

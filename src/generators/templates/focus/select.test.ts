@@ -123,3 +123,22 @@ test('hooks and builds run in dependency order, and a failure names its project'
   ]);
   expect(() => stage.focus('build npm libs/broken')).toThrow('The build failed in libs/broken');
 });
+
+test('a library that the root names by path is a project, not a vendored package', () => {
+  const root = { workspaces: ['apps/*'], dependencies: { api: 'file:./apps/api/' } };
+  const stage = stageOf({ 'package.json': root, ...api(), 'apps/api/index.js': '' });
+  stage.focus('select npm apps/api');
+  expect(stage.filesIn('sources')).toContain('apps/api/index.js');
+});
+
+test('a library that was installed as a copy gets its files', () => {
+  const stage = stageOf({
+    ...api({ dependencies: { a: 'file:../../libs/a' } }),
+    'libs/a/package.json': { name: 'a' },
+    'libs/a/index.js': 'code',
+    'node_modules/a/package.json': { name: 'a' },
+  });
+  stage.focus('build yarn apps/api');
+  stage.focus('ship apps/api .');
+  expect(stage.read('packages/node_modules/a/index.js')).toBe('code');
+});

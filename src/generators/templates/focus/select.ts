@@ -6,9 +6,10 @@ const HOST_STATE = /(^|\/)\.next$|^\.pnp\.|^\.yarn\/(unplugged|install-state\.gz
 
 function select(manager, project, ...flags) {
   const kept = project === '--nx' ? [...projects.keys()] : inOrder(['.', project]);
+  const overrides = (JSON.stringify(root) + read('pnpm-workspace.yaml')).match(/file:[^\s'"]+/g) ?? [];
   const vendored = kept
     .flatMap((folder) => listed(projects.get(folder), SECTIONS).map(([, spec]) => pathIn(folder, spec)))
-    .concat((JSON.stringify(root) + read('pnpm-workspace.yaml')).match(/(?<=file:)[^\s'"]+/g) ?? [])
+    .concat(overrides.map((spec) => pathIn('.', spec)))
     .filter((path) => path && !projects.has(path))
     .map((path) => join(path, '/'));
   const skip = (path) => isInstalled(path) || LEFTOVER.test(path) || HOST_STATE.test(path) || isLocal(path);

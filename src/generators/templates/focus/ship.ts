@@ -8,7 +8,6 @@ const STOP_ON_SIGNAL = [
   '}',
 ].join('\n');
 
-const realPath = (path) => relative('.', fs.realpathSync(path)) || '.';
 const shipped = new Set();
 const visited = new Set();
 const searched = new Set(['node_modules/.pnpm/node_modules', 'node_modules/.bun/node_modules']);

@@ -11,6 +11,7 @@ const listed = (manifest, sections) => sections.flatMap((section) => Object.entr
 const binsOf = ({ name = '', bin }) => (typeof bin === 'string' ? { [basename(name)]: bin } : (bin ?? {}));
 const isInstalled = (path) => basename(path) === 'node_modules';
 const isLink = (path) => fs.lstatSync(path).isSymbolicLink();
+const realPath = (path) => relative('.', fs.realpathSync(path)) || '.';
 const out = (...parts) => join('../focus', ...parts);
 
 function fail(message) {
