@@ -135,12 +135,9 @@ describe.each(kinds)('%s', (kind) => {
     if (isDocker(kind)) expect(await install('beta', 'rc')).toBe(installed);
   });
 
-  test('only warns where the cache cannot be written', async () => {
+  test('only warns where the cache can be neither read nor written', async () => {
     const strict = await proxy();
-    strict.intercept = ({ method, path }) =>
-      method === 'PUT' && /cache.*\/manifests\/|\/manifests\/cache/.test(path)
-        ? refusal(403, 'DENIED')
-        : undefined;
+    strict.intercept = ({ path }) => (/cache-rc(\/|$)/.test(path) ? refusal(403, 'DENIED') : undefined);
     const { release, lines } = await open(kind, { env, files: { a: randomUUID() } });
     const image = await release(TINY, { repository: newRepository(strict.host), options: { cache: true } });
     expect((await (await fromRegistry(`${image.path}/tags/list`)).json()).tags).toEqual(['fp-rc-1']);

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -201,6 +201,15 @@ describe.each(kinds)('%s', (kind) => {
       );
     });
   } else {
+    test('forwards an SSH key as an agent', async () => {
+      const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+      const files = { key: String(privateKey.export({ type: 'sec1', format: 'pem' })) };
+      const { request, build, lines } = await open(kind, { env, files });
+      const text = `${FROM}\nRUN --mount=type=ssh stat -c 'is a %F' $SSH_AUTH_SOCK`;
+      await build(request(text, { options: { ssh: ['default=key'] }, fresh: true }));
+      expect(lines).toContainEqual(expect.stringMatching(/is a socket$/));
+    });
+
     test('mounts secrets, which reach no layer and no output', async () => {
       const [inFile, inVariable] = [randomUUID(), randomUUID()];
       const files = { '.npmrc': `//host/:_authToken=${inFile}\n` };

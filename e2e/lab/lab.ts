@@ -1,3 +1,6 @@
+import { writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { startDockerd } from './engines.js';
 import { cleanEnvironment } from './environment.js';
 import { type BaseImages, makeBaseImages, pullBaseImages } from './images.js';
@@ -63,6 +66,12 @@ async function contributorsDocker(env: NodeJS.ProcessEnv): Promise<LabEngine> {
   }
   // The lab's own DOCKER_CONFIG knows none of the contributor's contexts.
   const host = await run('docker', ['context', 'inspect', '--format', '{{.Endpoints.docker.Host}}']);
+  // Docker Desktop keeps buildx there.
+  const plugins = join(process.env.DOCKER_CONFIG ?? join(homedir(), '.docker'), 'cli-plugins');
+  writeFileSync(
+    join(`${env.DOCKER_CONFIG}`, 'config.json'),
+    JSON.stringify({ cliPluginsExtraDirs: [plugins] }),
+  );
   console.error(`lab: using your Docker at ${host}`);
   return { engine: 'docker', env: { ...env, DOCKER_HOST: host } };
 }
