@@ -54,7 +54,17 @@ async function identity(checkout: Checkout, { name, email }: NewTag['tagger']): 
   return { GIT_COMMITTER_NAME: 'lerna-docker', GIT_COMMITTER_EMAIL: 'lerna-docker@localhost', ...given };
 }
 
-export async function pushTag(checkout: Checkout, remote: Remote, name: string): Promise<void> {
+/** Succeeds too where the remote has the tag on that commit all the same: another run of it may have been first. */
+export async function pushTag(
+  checkout: Checkout,
+  remote: Remote,
+  { name, commit }: Pick<NewTag, 'name' | 'commit'>,
+): Promise<void> {
   const args = ['push', '--no-follow-tags', '--', remote.name, `refs/tags/${name}`];
-  await git(checkout, `push the git tag ${name} to ${remote.name}`, args, { remote: true });
+  try {
+    await git(checkout, `push the git tag ${name} to ${remote.name}`, args, { remote: true });
+  } catch (error) {
+    const tags = await remoteTags(checkout, remote).catch(() => undefined);
+    if (tags?.get(name) !== commit) throw error;
+  }
 }

@@ -1,7 +1,6 @@
 import { emptyTree, obtainCommit } from '../git/ancestry.js';
-import { localTags } from '../git/tags.js';
-import { gitTagName } from '../version/git-tag-name.js';
-import { pastReleases } from './claims.js';
+import { releasedVersions } from './claims.js';
+import { readPastRelease } from './history.js';
 import { repositoryFor, type Session } from './session.js';
 import { readLedger } from './standing.js';
 
@@ -13,21 +12,29 @@ export interface BaseResult {
   warnings: string[];
 }
 
-/** The commit of the last release that finished, which is fetched where the clone lacks it. */
+/**
+ * The commit of the last release, which is fetched where the clone lacks it. With a baseline it is the baseline's,
+ * since that is what images are compared with. Where no commit describes what is released, it is the empty tree.
+ */
 export async function findBase(session: Session): Promise<BaseResult> {
   const { checkout, settings, remote, warnings } = session;
   for (const { name } of session.chosen) repositoryFor(session, name);
-  const [ledger, gitTags] = await Promise.all([readLedger(session), localTags(checkout)]);
-  const prefixes = [settings.prefix, ...(settings.baseline === undefined ? [] : [settings.baseline])];
-  for (const { version, settled } of prefixes.flatMap((prefix) => pastReleases(ledger, prefix))) {
-    // After a race only the git tag tells the winner. Without it, an older base errs towards more projects.
-    const tagged = gitTags.get(gitTagName(settings.gitTag.format, version));
-    const commit = settled.length === 1 ? settled[0] : settled.find((each) => tagged?.startsWith(each));
-    if (commit === undefined) continue;
-    if (await obtainCommit(checkout, remote, commit)) return { base: commit, version, warnings };
-    session.warn(
-      `The commit of ${version}, ${commit}, cannot be fetched, so every project counts as affected.`,
-    );
+  const ledger = await readLedger(session);
+  const prefixes = [...(settings.baseline === undefined ? [] : [settings.baseline]), settings.prefix];
+  for (const { text: version } of prefixes.flatMap((prefix) => releasedVersions(ledger, prefix))) {
+    const { claimants, isFinished, commits } = await readPastRelease(session, ledger, version);
+    // A rerun has to choose the images that its first attempt chose, to finish the same version.
+    if (!isFinished && claimants.every((claimant) => claimant === session.commit)) continue;
+    const [commit] = commits;
+    if (commit !== undefined && (await obtainCommit(checkout, remote, commit)))
+      return { base: commit, version, warnings };
+    const flaw =
+      commit !== undefined
+        ? `The commit of ${version}, ${commit}, cannot be fetched`
+        : isFinished
+          ? `The registry does not tell the commit of ${version}`
+          : `The release of ${version} did not finish`;
+    session.warn(`${flaw}, so every project counts as affected.`);
     break;
   }
   return { base: await emptyTree(checkout), version: null, warnings };

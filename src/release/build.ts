@@ -1,10 +1,7 @@
-import { join } from 'node:path';
 import type { BuildRequest, BuiltImage } from '../engine/engine.js';
 import { Failure, messageOf } from '../errors/failure.js';
-import { statsOf } from '../files/expand.js';
-import { linesOf, tryGit } from '../git/run.js';
-import { readStates } from '../git/working-tree.js';
 import { buildRequest } from './build-request.js';
+import { refuseEditedFiles } from './edited.js';
 import type { Prepared } from './prepare.js';
 import type { ImageResult } from './result.js';
 import type { Session } from './session.js';
@@ -12,9 +9,6 @@ import type { Surveyed } from './survey.js';
 
 /** Runs the work for an image, unless another process of the same run has done so, or is doing so. */
 export type Sharing = (image: string, work: () => Promise<ImageResult>) => Promise<ImageResult>;
-
-/** File times can lag the clock by a tick. */
-const CLOCK_TICK_MS = 50;
 
 /**
  * The building step. It pushes fingerprint tags and nothing else. After a failure the other builds go on, so that a
@@ -89,7 +83,7 @@ async function runBuild(
     output: (line) => observer.output?.(name, line),
     step: (step) => observer.progress?.(name, 'building', step),
   });
-  await refuseEditedFiles(session, found);
+  await refuseEditedFiles(session, found.inputs);
   return built;
 }
 
@@ -109,27 +103,4 @@ async function pushOnce(
     if (arrived === undefined) throw error;
     return arrived;
   }
-}
-
-/** An image of other files than its fingerprint stands for would be trusted for ever after. */
-async function refuseEditedFiles({ checkout, workspace }: Session, { inputs }: Surveyed): Promise<void> {
-  const { files } = inputs.details();
-  const touched = [...files.keys()].filter((path) => {
-    const changedAt = statsOf(join(checkout.root, path))?.ctimeMs;
-    return changedAt === undefined || changedAt >= workspace.readAt - CLOCK_TICK_MS;
-  });
-  const states = await readStates(checkout, touched, files);
-  const edited = touched.filter(
-    (path) => /^1[02]0/.test(files.get(path) ?? '') && states.get(path) !== files.get(path),
-  );
-  if (edited.length === 0) return;
-  // An untracked file at the root, such as the log of this very run, is let through.
-  const tracked = linesOf((await tryGit(checkout, ['ls-files', '-z'])).stdout, '\0');
-  const path = edited.find(
-    (file) => workspace.projects.ownerOf(file) ?? (tracked.includes(file) || !workspace.files.has(file)),
-  );
-  if (path)
-    throw new Failure(
-      `Cannot release ${inputs.image.name}: ${path} changed while it was built. Run this again.`,
-    );
 }

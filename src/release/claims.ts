@@ -1,10 +1,10 @@
 import { hashOf } from '../fingerprint/hash.js';
-import { versionsIn } from '../version/calendar.js';
+import { compareVersions, parseVersion, type Version, versionsIn } from '../version/calendar.js';
 
 /** The tags of each image's repository, by the image's name. */
 export type Ledger = ReadonlyMap<string, readonly string[]>;
 
-/** Says which run means to use a version, before any image gets it. */
+/** Says which run means to use a version. It stands on each image that is to get it, before any does. */
 export interface Claim {
   version: string;
   commit: string;
@@ -54,31 +54,42 @@ export function claimsIn(ledger: Ledger): PlacedClaim[] {
   return [...claims.values()];
 }
 
-/** The image that bears a claim gets the version last, so once it has the version, all of that run's images have. */
+/** Whether every image that bears a claim has its version. No image gets that before all bear the claim. */
 export function isSettled({ version, images }: PlacedClaim, ledger: Ledger): boolean {
   return images.every((image) => ledger.get(image)?.includes(version));
 }
 
-export interface PastRelease {
-  version: string;
-  /** The commits that claimed it. A race leaves more than one. */
-  commits: string[];
-  /** Those whose images all have the version. */
-  settled: string[];
+/** The counted versions of a prefix that some image has, newest first. */
+export function releasedVersions(ledger: Ledger, prefix: string): Version[] {
+  return versionsIn([...new Set([...ledger.values()].flat())], prefix);
 }
 
-/** The versions of a prefix that some image has, newest first. */
-export function pastReleases(ledger: Ledger, prefix: string): PastRelease[] {
-  const claims = new Map<string, PlacedClaim[]>();
-  for (const claim of claimsIn(ledger))
-    claims.set(claim.version, [...(claims.get(claim.version) ?? []), claim]);
-  const commitsOf = (list: PlacedClaim[]): string[] => [...new Set(list.map(({ commit }) => commit))];
-  return versionsIn([...new Set([...ledger.values()].flat())], prefix).map(({ text }) => {
-    const own = claims.get(text) ?? [];
-    return {
-      version: text,
-      commits: commitsOf(own),
-      settled: commitsOf(own.filter((claim) => isSettled(claim, ledger))),
-    };
+/** The claims on a prefix's counted versions from `since` on, or on all of them. */
+export function claimsSince(ledger: Ledger, prefix: string, since?: Version): PlacedClaim[] {
+  return claimsIn(ledger).filter((claim) => {
+    const version = parseVersion(claim.version, prefix);
+    return version !== undefined && (since === undefined || compareVersions(version, since) >= 0);
   });
+}
+
+/** The claims on versions that would become an image's newest: their runs are under way, or have failed or lost. */
+export function openClaims(ledger: Ledger, image: string, prefix: string): PlacedClaim[] {
+  const tags = ledger.get(image) ?? [];
+  const [newest] = versionsIn(tags, prefix);
+  return claimsSince(new Map([[image, tags]]), prefix, newest).filter(
+    ({ version }) => version !== newest?.text,
+  );
+}
+
+/**
+ * Whether a run that decided on `before` has to decide again. Any new claim of its prefix counts, not only one on the
+ * same version: runs that began on different days choose different versions, and still have to be put in order.
+ * Runs may share a forced version, and a one-off version has no place in the order.
+ */
+export function hasNewRival(claim: Claim, prefix: string, before: Ledger, now: Ledger): boolean {
+  if (!parseVersion(claim.version, prefix)) return false;
+  const known = new Map(claimsIn(before).map(({ tag, images }) => [tag, images]));
+  return claimsSince(now, prefix)
+    .filter(({ tag, version }) => tag !== claimTag(claim) && !(isForced(claim) && version === claim.version))
+    .some(({ tag, images }) => images.some((image) => !known.get(tag)?.includes(image)));
 }

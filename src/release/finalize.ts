@@ -1,13 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { Failure } from '../errors/failure.js';
-import { versionsIn } from '../version/calendar.js';
-import type { Ledger } from './claims.js';
-import { putFurtherTags } from './further-tags.js';
+import { hasNewRival, type Ledger, openClaims } from './claims.js';
+import { furtherTags, putFurtherTags } from './further-tags.js';
 import { ensureGitTag, readGitTags } from './git-tag.js';
 import { resultOf } from './prepare.js';
 import type { ImageResult, ReleaseResult } from './result.js';
 import { heldBack, supersededBy } from './rollback.js';
-import { inOrder, type Session } from './session.js';
+import { inOrder, repositoryFor, type Session } from './session.js';
 import { currentRelease, readLedger, readStanding, type Standing } from './standing.js';
 import { hashOfRun, isPushed, type Pushed, putVersion, versionFor } from './versioning.js';
 
@@ -59,19 +58,20 @@ async function read(session: Session, images: readonly Ready[]): Promise<Reading
   return { ledger, standings: new Map(standings) };
 }
 
-/** Gives nothing where another run claimed the version too. */
+/** Gives nothing where another run has claimed a version meanwhile. */
 async function attemptRelease(
   session: Session,
   built: readonly Ready[],
-  reading: Reading,
+  { ledger, standings }: Reading,
 ): Promise<ReleaseResult | undefined> {
   const { settings, commit } = session;
-  const { ledger, standings } = reading;
-  const images = built.map((image) => reassess(session, image, standings.get(image.name) ?? {}));
+  const images = await inOrder(
+    built.map((image) => reassess(session, image, standings.get(image.name) ?? {}, ledger)),
+  );
   const due = images.filter(({ outcome }) => outcome !== 'unchanged');
   if (due.length === 0) {
     const { version, resumed } = versionFor(session, images, ledger, new Map());
-    if (resumed) await tagFurther(session, images, version, true);
+    await tagFurther(session, images, resumed ? version : undefined, ledger);
     const completed = resumed && (await ensureGitTag(session, version));
     return { ...resultOf(session, null, images), ...(completed && { completed: version }) };
   }
@@ -81,49 +81,58 @@ async function attemptRelease(
   if (skipped !== undefined)
     return { ...resultOf(session, null, heldBack(images, standings, skipped)), skipped };
   const { version } = versionFor(session, images, ledger, gitTags.all);
-  const newestOf = (name: string, tags: Ledger): string | undefined =>
-    versionsIn(tags.get(name) ?? [], settings.prefix)[0]?.text;
-  // An image that another run has just released may be unchanged no longer.
-  const isOutdated = (now: Ledger): boolean =>
-    images.some(
-      ({ name, outcome }) => outcome === 'unchanged' && newestOf(name, now) !== newestOf(name, ledger),
-    );
+  for (const image of session.chosen) furtherTags(session, image, version);
   const claim = { version, commit, hash: hashOfRun(session, images) };
-  if (!(await putVersion(session, claim, due, ledger, isOutdated))) return undefined;
+  const mustYield = (now: Ledger): boolean => hasNewRival(claim, settings.prefix, ledger, now);
+  if (!(await putVersion(session, claim, due, ledger, mustYield))) return undefined;
   const released = images.map((image) => (due.includes(image) ? { ...image, version } : image));
-  await tagFurther(
-    session,
-    released,
-    version,
-    settings.all && due.every(({ name }) => ledger.get(name)?.includes(version)),
-  );
+  await tagFurther(session, released, version, ledger);
   await ensureGitTag(session, version, gitTags);
   return resultOf(session, version, released);
 }
 
-/** Judges an image by what is released now, rather than by what was when it was planned. */
-function reassess({ settings }: Session, image: Ready, standing: Standing): Ready {
+/** Judges an image by what is released or claimed now, rather than by what was when it was planned. */
+async function reassess(session: Session, image: Ready, standing: Standing, ledger: Ledger): Promise<Ready> {
+  const { settings } = session;
   const release = settings.all ? undefined : currentRelease(image.digest, standing, settings);
-  if (release) return { ...image, outcome: 'unchanged', reasons: [], version: release.version };
+  const holds =
+    release &&
+    (image.digest === standing.baseline?.digest || !(await isClaimedForAnother(session, image, ledger)));
+  if (holds) return { ...image, outcome: 'unchanged', reasons: [], version: release.version };
   if (image.outcome !== 'unchanged') return { ...image, version: null };
   const reason = settings.all
     ? '--all versions every image'
-    : 'another image was released in its place meanwhile';
+    : `another image was ${release ? 'about to be released in its place' : 'released in its place meanwhile'}`;
   return { ...image, outcome: 'retag', reasons: [reason], version: null };
 }
 
+/** A run that has claimed a version may still put it on, and only a later version keeps this image the newest. */
+async function isClaimedForAnother(
+  session: Session,
+  { name, digest }: Ready,
+  ledger: Ledger,
+): Promise<boolean> {
+  const claimed = await inOrder(
+    openClaims(ledger, name, session.settings.prefix).map(({ tag }) =>
+      session.registry.digest(repositoryFor(session, name), tag),
+    ),
+  );
+  return claimed.some((other) => other !== undefined && other !== digest);
+}
+
+/** Images of an earlier version take part too: its run may have failed before their moving tags were in place. */
 async function tagFurther(
   session: Session,
   images: readonly Ready[],
-  version: string,
-  isRerun: boolean,
+  runVersion: string | undefined,
+  before: Ledger,
 ): Promise<void> {
   await inOrder(
-    session.images.flatMap((blueprint) => {
-      const digest = images.find(
-        (image) => image.name === blueprint.name && image.version === version,
-      )?.digest;
-      return digest === undefined ? [] : putFurtherTags(session, blueprint, { version, digest, isRerun });
+    images.map(async ({ name, version, digest }) => {
+      const image = session.images.find((each) => each.name === name);
+      if (!image || version === null) return;
+      const isRerun = before.get(name)?.includes(version) === true;
+      await putFurtherTags(session, image, { version, digest, isRerun, isOwn: version === runVersion });
     }),
   );
 }

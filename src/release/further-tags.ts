@@ -3,6 +3,7 @@ import type { Blueprint } from '../images/blueprint.js';
 import { isTag } from '../registry/reference.js';
 import { compareDays, parseVersion, splitVersion, versionsIn } from '../version/calendar.js';
 import { isRecordTag, prefixesIn } from './build-tags.js';
+import { claimsIn } from './claims.js';
 import { repositoryFor, type Session } from './session.js';
 
 interface FurtherTag {
@@ -43,11 +44,20 @@ export function furtherTags({ settings, commit }: Session, image: Blueprint, ver
   });
 }
 
-/** Puts an image's further tags on its release. `isRerun`: the release had all its version tags before this run. */
+interface ImageRelease {
+  version: string;
+  digest: string;
+  /** The image had the version before this run. */
+  isRerun: boolean;
+  /** The version is this commit's. An earlier one gets only the moving tags. */
+  isOwn: boolean;
+}
+
+/** Puts an image's further tags on its release. */
 export async function putFurtherTags(
   session: Session,
   image: Blueprint,
-  release: { version: string; digest: string; isRerun: boolean },
+  release: ImageRelease,
 ): Promise<void> {
   const { registry, settings } = session;
   const repository = repositoryFor(session, image.name);
@@ -72,7 +82,7 @@ export async function putFurtherTags(
 
   for (const { tag, kind } of furtherTags(session, image, version)) {
     // A one-off version is never the newest, so it moves nothing.
-    if (kind === 'moving' && !counted) continue;
+    if (kind === 'moving' ? !counted : !release.isOwn) continue;
     const current = await registry.digest(repository, tag);
     if (current === digest) continue;
     if (kind === 'version' || (kind === 'commit' && current === undefined)) {
@@ -80,6 +90,10 @@ export async function putFurtherTags(
       continue;
     }
     const tags = await registry.tags(repository);
+    if (claimsIn(new Map([[image.name, tags]])).some((claim) => claim.version === tag)) {
+      session.warn(`${repository.name}:${tag} is a promoted version, and stays where it is.`);
+      continue;
+    }
     if (newestIn(tags) !== version || (current !== undefined && (await heldByLaterRelease(current, tags))))
       continue;
     await registry.tag(repository, digest, tag, { move: true });

@@ -52,6 +52,6 @@ export async function ensureGitTag(
   if (tags.remote.has(name)) return false;
   if (tagged === undefined)
     await createTag(checkout, { name, commit, tagger, message: kind === 'annotated' ? version : undefined });
-  if (push && remote) await pushTag(checkout, remote, name);
+  if (push && remote) await pushTag(checkout, remote, { name, commit });
   return push || tagged === undefined;
 }

@@ -4,7 +4,8 @@ import { isTag } from '../registry/reference.js';
 import { compareVersions, parseVersion, splitVersion, versionsIn } from '../version/calendar.js';
 import { LONGEST_VERSION } from '../version/names.js';
 import { isRecordTag, prefixesIn } from './build-tags.js';
-import { claimsIn, isSettled, type Ledger, runHash } from './claims.js';
+import { type Ledger, runHash } from './claims.js';
+import { readPastRelease } from './history.js';
 import { inOrder, repositoryFor, type Session } from './session.js';
 import { readLedger } from './standing.js';
 import { putVersion, refuseTakenVersion } from './versioning.js';
@@ -36,11 +37,25 @@ export async function runPromote(session: Session, from: string, to: string): Pr
   }
   for (const { name } of session.chosen) repositoryFor(session, name);
   const ledger = await readLedger(session);
-  refuseUnreleased(from, ledger);
+  refuseUnknown(from, ledger);
+  const { isFinished, commits } = await readPastRelease(session, ledger, from);
+  if (!isFinished) {
+    throw new Failure(
+      `Cannot promote ${from}: its release did not finish, so some images lack it. Rerun that release first.`,
+    );
+  }
   const prefix = countedPrefix(from, ledger, session.settings.prefix);
+  const { baseline } = session.settings;
   const look = async (name: string): Promise<PromotedImage[]> => {
     const repository = repositoryFor(session, name);
     const stood = tagAt(from, prefix, ledger.get(name) ?? []);
+    // It may have matched the baseline then, and its last version of this prefix be another branch's.
+    if (stood !== from && baseline !== undefined && prefix === session.settings.prefix) {
+      throw new Failure(
+        `Cannot promote ${from}: ${name} does not have it, and with the baseline ${baseline} there is no telling ` +
+          'which image it stood at. Release with --all first, or leave it out with --only.',
+      );
+    }
     if (stood === undefined) {
       session.warn(`${name} had no image at ${from}, so it is not promoted.`);
       return [];
@@ -51,12 +66,12 @@ export async function runPromote(session: Session, from: string, to: string): Pr
     return [{ name, repository: repository.name, from: stood, version: to, digest }];
   };
   const images = (await inOrder(session.chosen.map(({ name }) => look(name)))).flat();
+  if (images.length === 0)
+    throw new Failure(`Cannot promote ${from}: none of the chosen images existed then.`);
   if (isVersion) await refuseTakenVersion(session, to, images, ledger);
   if (!session.settings.dryRun) {
     await inOrder(images.map(({ name }) => session.registry.checkPush(repositoryFor(session, name))));
-    const commit =
-      claimsIn(ledger).find((claim) => claim.version === from && isSettled(claim, ledger))?.commit ??
-      session.commit;
+    const [commit = session.commit] = commits;
     if (isVersion)
       await putVersion(
         session,
@@ -74,16 +89,10 @@ export async function runPromote(session: Session, from: string, to: string): Pr
   return { from, version: to, images, warnings: session.warnings };
 }
 
-function refuseUnreleased(version: string, ledger: Ledger): void {
+function refuseUnknown(version: string, ledger: Ledger): void {
   const tags = [...new Set([...ledger.values()].flat())].filter((tag) => !isRecordTag(tag));
   if (!tags.includes(version))
     throw new Failure(`Cannot promote ${version}: no image has that version.${didYouMean(version, tags)}`);
-  const claims = claimsIn(ledger).filter((claim) => claim.version === version);
-  if (claims.length > 0 && !claims.some((claim) => isSettled(claim, ledger))) {
-    throw new Failure(
-      `Cannot promote ${version}: its release did not finish, so some images lack it. Rerun that release first.`,
-    );
-  }
 }
 
 /** The prefix that a version counts under. `pr.22.53` is a one-off of `pr`, unless `pr.22` is known as a prefix. */

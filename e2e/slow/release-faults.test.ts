@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { FaultRig, faultsAt } from '../release-faults.fixture.js';
+
+const LANES = 4;
+const HOUR = 3_600_000;
+
+test.concurrent.for(Array.from({ length: LANES }, (_, lane) => lane))(
+  'a rerun finishes the release after any fault at any step (share %i)',
+  { timeout: HOUR },
+  async (lane, context) => {
+    const rig = await FaultRig.start(context);
+    const steps = await rig.steps();
+    const faults = steps.flatMap(faultsAt);
+    expect(steps).toEqual(
+      expect.arrayContaining(['engine PUT a fp #1', 'PUT b claim #1', 'PUT b version #1']),
+    );
+    if (lane === 0) console.log(`${faults.length} fault points at ${steps.length} steps`);
+    for (const fault of faults.filter((_, at) => at % LANES === lane)) await rig.survive(fault);
+  },
+);
