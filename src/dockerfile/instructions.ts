@@ -26,8 +26,9 @@ const HEREDOC = /^\d*<<-?[^<]+$/;
 
 /** Has the parser say where each instruction stands. Its arguments are split here, since it splits inside quotes. */
 export function parseDockerfile(text: string): Dockerfile {
-  const lines = text.split('\n');
-  const masked = [...lines];
+  const lines = text.split('\n').map(withTightHeredocs);
+  // The parser takes an escaped escape at the end of a line for a continuation.
+  const masked = lines.map((line) => line.replace(/(?:\\\\|``)(?=[ \t]*$)/, '__'));
   for (;;) {
     const tree = DockerfileParser.parse(masked.join('\n'));
     const escape = tree.getEscapeCharacter();
@@ -39,13 +40,21 @@ export function parseDockerfile(text: string): Dockerfile {
     });
     if (!mistaken) return { text, escape, instructions };
     for (let at = mistaken.lines[0]; at < mistaken.lines[1]; at++)
-      masked[at] = lines[at]?.replaceAll('<', '_') ?? '';
+      masked[at] = masked[at]?.replaceAll('<', '_') ?? '';
   }
+}
+
+/** BuildKit allows a space in `<< EOF`, and the parser does not. Only its closing line tells it from a shift. */
+function withTightHeredocs(line: string, at: number, lines: string[]): string {
+  if (!line.includes('<<') || !splitWords(line, '\\').some((word) => /^\d*<<-?$/.test(word))) return line;
+  return line.replace(/(<<-?)\s+((["']?)([\w.-]+)\3)/g, (whole, opener: string, word: string, _, name) =>
+    lines.slice(at + 1).some((later) => later.replace(/^\t+/, '') === name) ? opener + word : whole,
+  );
 }
 
 function readInstruction(lines: string[], node: Node, escape: string): Instruction {
   const start = node.getRange().start.line;
-  const continuation = new RegExp(`${escapeRegExp(escape)}[ \\t]*$`);
+  const continuation = new RegExp(`(?<!${escapeRegExp(escape)})${escapeRegExp(escape)}[ \\t]*$`);
   let head = '';
   let end = start;
   for (let line = lines[end]; line !== undefined; line = lines[end]) {

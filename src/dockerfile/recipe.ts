@@ -31,7 +31,7 @@ export interface Recipe {
   stages: string[];
   /** How many lines there are up to the end of the target's stage. */
   targetEnd: number;
-  /** Whether the image will make one that is `FROM` it read from its own context. */
+  /** Whether the image will make one that is `FROM` it read from its own context or arguments. */
   hasTriggers: boolean;
   /** What could not be understood. Where there is any, the whole context has to count. */
   doubts: string[];
@@ -58,7 +58,7 @@ export function readRecipe(dockerfile: Dockerfile, options: RecipeOptions, file:
     stages: [],
     targetEnd: stages.all[stages.target.index + 1]?.from.lines[0] ?? dockerfile.text.split('\n').length,
     hasTriggers: stages.target.body.some(
-      ({ keyword, rest }) => keyword === 'ONBUILD' && /^(?:copy|add)\s|--mount/i.test(rest),
+      ({ keyword, rest }) => keyword === 'ONBUILD' && /^(?:copy|add|arg)\s|--mount/i.test(rest),
     ),
     doubts: [],
     hiddenImages: [],

@@ -52,7 +52,10 @@ function mountTaking(mount: string, scope: Scope): Taking | undefined {
   return {
     from: written === undefined ? undefined : { name: scope.expand(written), written },
     paths: () => ({
-      patterns: [inContext(scope.expand(fields.get('source') ?? fields.get('src') ?? '.'))],
+      // A mount's source is a plain path.
+      patterns: [
+        inContext(scope.expand(fields.get('source') ?? fields.get('src') ?? '.').replace(/[*?[]/g, '[$&]')),
+      ],
       excludes: [],
     }),
   };

@@ -29,3 +29,11 @@ export function globSource(pattern: string): string {
   });
   return new RegExp(source).source;
 }
+
+/** A test for one file's or folder's name. Within a name, two stars mean no more than one. */
+export function segmentTest(segment: string): (name: string) => boolean {
+  if (!/[*?[\\]/.test(segment)) return (name) => name === segment;
+  const single = segment.replace(/\\.|\*+/gs, (token) => (token.startsWith('*') ? '*' : token));
+  const matcher = new RegExp(`^${globSource(single)}$`, 's');
+  return (name) => matcher.test(name);
+}

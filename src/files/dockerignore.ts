@@ -1,16 +1,19 @@
 import { posix } from 'node:path';
 import { messageOf, UsageError } from '../errors/failure.js';
-import { globSource } from './docker-glob.js';
+import { globSource, segmentTest } from './docker-glob.js';
 
 /** Paths are relative to the build context, with forward slashes. */
 export interface IgnoreRules {
   excludes(path: string): boolean;
   /** Whether a folder is excluded and no `!` rule can bring back anything in it, so that it need not be walked. */
   excludesAllOf(folder: string): boolean;
+  /** A made-up path for each rule that can match something in a folder, whether or not there is such a file. */
+  samplesIn(folder: string): string[];
 }
 
 interface Rule {
   exception: boolean;
+  pattern: string;
   /** The pattern up to its first special character. */
   stem: string;
   /** Matches the paths that the pattern names, and everything below them. */
@@ -31,6 +34,7 @@ export function parseIgnoreRules(text: string, file: string): IgnoreRules {
     excludes,
     excludesAllOf: (folder) =>
       excludes(folder) && !rules.some((rule) => rule.exception && reachesInto(rule, folder)),
+    samplesIn: (folder) => rules.flatMap(({ pattern }) => sampleOf(pattern, folder) ?? []),
   };
 }
 
@@ -41,8 +45,32 @@ function parseRule(line: string, file: string): Rule {
     if (written === '') throw new SyntaxError('"!" needs a pattern after it');
     const pattern = posix.normalize(written).replace(/^\/(?=.)|(?<=.)\/$/g, '');
     const stem = pattern.replace(/[*?[\\].*/s, '');
-    return { exception, stem, covers: new RegExp(`^${globSource(pattern)}(?:/|$)`, 's') };
+    // Docker takes `**.log` for an ending, but `**.l*g` for `**` and then a whole name.
+    const source = /^\*\*[^/*?[\\][^*?[\\]*$/.test(pattern)
+      ? `.*${globSource(pattern.slice(2))}`
+      : globSource(pattern);
+    return { exception, pattern, stem, covers: new RegExp(`^${source}(?:/|$)`, 's') };
   } catch (error) {
     throw new UsageError(`Cannot read ${file}: the pattern "${line}" is not valid: ${messageOf(error)}.`);
   }
+}
+
+function sampleOf(pattern: string, folder: string): string | undefined {
+  const rest = pattern.replace(/^\*\*(?=[^/])/, '**/*').split('/');
+  const names = folder.split('/').filter(Boolean);
+  for (const name of names) {
+    if (rest[0] === '**') break;
+    if (!segmentTest(rest.shift() ?? '')(name)) return undefined;
+  }
+  const below = rest
+    .filter((segment) => segment !== '**')
+    .map((segment) =>
+      segment
+        .replace(/\\(.)|\[(.)[^\]]*\]/g, '$1$2')
+        .replace(/^\*+|\?/g, 'x')
+        .replaceAll('*', ''),
+    );
+  return below.length === 0 || below.some((name) => /^\.{0,2}$/.test(name))
+    ? undefined
+    : [...names, ...below].join('/');
 }

@@ -1,7 +1,7 @@
 import { type Dirent, lstatSync, readdirSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../errors/failure.js';
-import { globSource, hasWildcard } from './docker-glob.js';
+import { hasWildcard, segmentTest } from './docker-glob.js';
 import { joinPath } from './paths.js';
 
 /** No wildcard matches these: they are large, and differ from machine to machine. */
@@ -34,11 +34,12 @@ export function expandGlob(root: string, from: string, pattern: string): string[
     ...children(folder).flatMap((entry) => (entry.isDirectory() ? tree(joinPath(folder, entry.name)) : [])),
   ];
   const step = (folders: string[], segment: string): string[] => {
-    if (segment === '**') return folders.flatMap(tree);
+    // Without --parents, Docker takes `**` for `*`, which matches a link to a folder too.
+    if (segment === '**') return [...folders.flatMap(tree), ...step(folders, '*')];
     if (!hasWildcard(segment)) return folders.map((folder) => joinPath(folder, segment));
-    const matcher = new RegExp(`^${globSource(segment)}$`, 's');
+    const matches = segmentTest(segment);
     return folders.flatMap((folder) =>
-      children(folder).flatMap(({ name }) => (matcher.test(name) ? [joinPath(folder, name)] : [])),
+      children(folder).flatMap(({ name }) => (matches(name) ? [joinPath(folder, name)] : [])),
     );
   };
   const paths = pattern.split('/').filter(Boolean).reduce(step, [from]);

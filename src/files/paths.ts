@@ -1,4 +1,4 @@
-import { posix } from 'node:path';
+import { isAbsolute, posix, relative, resolve, sep } from 'node:path';
 
 // Paths here run from the workspace root with forward slashes. The root itself is ''.
 
@@ -9,6 +9,12 @@ export function tidy(path: string): string {
 
 export function joinPath(folder: string, path: string): string {
   return folder === '' ? path : tidy(`${folder}/${path}`);
+}
+
+/** A path as it runs from the root, where it is absolute or may climb out of the root and back in. */
+export function fromRoot(root: string, path: string): string {
+  const isRoundabout = isAbsolute(path) || path.startsWith('..');
+  return tidy(isRoundabout ? relative(root, resolve(root, path)).replaceAll(sep, '/') : path);
 }
 
 export function parentOf(path: string): string {

@@ -1,6 +1,6 @@
 import { hasWildcard } from '../files/docker-glob.js';
 import { fixedPart } from '../files/expand.js';
-import { isWithin, joinPath } from '../files/paths.js';
+import { fromRoot, isWithin, joinPath } from '../files/paths.js';
 import type { Source } from '../dockerfile/recipe.js';
 import type { Blueprint, Context } from '../images/blueprint.js';
 
@@ -12,7 +12,7 @@ export interface PlacedSource extends Pick<Source, 'pattern' | 'excludes'> {
 }
 
 /** An image's sources that are in folders of this machine. */
-export function placedSources({ recipe, context: main, namedContexts }: Blueprint): PlacedSource[] {
+export function placedSources({ root, recipe, context: main, namedContexts }: Blueprint): PlacedSource[] {
   return recipe.sources.flatMap(({ pattern, excludes, context: name }) => {
     const context = name === undefined ? main : namedContexts.get(name);
     if (!context) return [];
@@ -20,7 +20,7 @@ export function placedSources({ recipe, context: main, namedContexts }: Blueprin
       pattern,
       excludes,
       context,
-      fixed: joinPath(context.folder, fixedPart(pattern)),
+      fixed: fromRoot(root, joinPath(context.folder, fixedPart(pattern))),
       wild: hasWildcard(pattern),
     };
   });

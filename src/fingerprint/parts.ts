@@ -3,7 +3,7 @@ import { hashOf } from './hash.js';
 
 /**
  * Everything that goes into an image, as a hash for each part, by key. A key is a kind, then a colon and a name:
- * `dockerfile`, `project:@acme/models`, `path:tsconfig.json`, `output:apps/web/dist`, `lockfile:yarn.lock`,
+ * `dockerfile`, `ignore`, `project:@acme/models`, `path:tsconfig.json`, `output:apps/web/dist`, `lockfile:yarn.lock`,
  * `arg:NODE_ENV`, `option:target`, `base:node:22`, `image:base`.
  */
 export type Parts = Record<string, string>;
@@ -72,6 +72,8 @@ export function describeChanges(before: Parts, after: Parts, dockerfile: string)
       switch (kindOf(key)) {
         case 'dockerfile':
           return `${dockerfile} changed`;
+        case 'ignore':
+          return 'a .dockerignore rule for git-ignored files changed';
         case 'lockfile':
           return `packages in ${name} changed`;
         case 'arg':

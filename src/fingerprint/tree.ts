@@ -1,9 +1,9 @@
 import { realpathSync } from 'node:fs';
-import { join, posix, relative, sep } from 'node:path';
-import { type IgnoreRules, parseIgnoreRules } from '../files/dockerignore.js';
+import { join, relative, sep } from 'node:path';
+import { parseIgnoreRules } from '../files/dockerignore.js';
 import { entriesOf, expandGlob, statsOf } from '../files/expand.js';
-import { isWithin, joinPath, leavesRoot, parentOf } from '../files/paths.js';
-import type { FileStates } from '../git/working-tree.js';
+import { baseName, fromRoot, isWithin, joinPath, leavesRoot, parentOf } from '../files/paths.js';
+import { type FileStates, LINK_MODE } from '../git/working-tree.js';
 import type { Context } from '../images/blueprint.js';
 import type { Project, ProjectGraph } from '../workspace/project.js';
 import { remembered } from './hash.js';
@@ -12,9 +12,14 @@ import { remembered } from './hash.js';
 export interface Sender {
   key: string;
   folder: string;
-  sends(path: string): boolean;
-  sendsNothingOf(folder: string): boolean;
+  sends: (path: string) => boolean;
+  sendsNothingOf: (folder: string) => boolean;
+  /** A made-up path for each rule that can match something in a folder. */
+  samplesIn: (folder: string) => { path: string; sent: boolean }[];
 }
+
+/** Files that only keep a folder in git. */
+const PLACEHOLDERS = ['.gitkeep', '.keep', '.gitignore'];
 
 /** The files that git sees, arranged for the questions that fingerprints ask. Every answer is computed once a run. */
 export class Tree {
@@ -24,10 +29,11 @@ export class Tree {
   readonly #owned = new Map<Project | undefined, string[]>();
   readonly #aboveProjects = new Set<string>();
   readonly #matches = new Map<string, string[]>();
+  readonly #destinations = new Map<string, string | undefined>();
   readonly #senders = new Map<string, Sender>();
 
   constructor(root: string, states: FileStates, projects: ProjectGraph) {
-    this.root = root;
+    this.root = realpathSync(root);
     this.states = states;
     this.#sorted = [...states.keys()].sort();
     for (const path of this.#sorted) remembered(this.#owned, projects.ownerOf(path), () => []).push(path);
@@ -56,58 +62,74 @@ export class Tree {
     return this.#aboveProjects.has(folder) || isWithin(folder, '');
   }
 
+  isLink(path: string): boolean {
+    return this.states.get(path)?.startsWith(LINK_MODE) === true;
+  }
+
   /** What a pattern matches on disk, git-ignored content included. */
   matches(folder: string, pattern: string): string[] {
-    return remembered(this.#matches, `${folder}\0${pattern}`, () => expandGlob(this.root, folder, pattern));
+    return remembered(this.#matches, `${folder}\0${pattern}`, () =>
+      expandGlob(this.root, folder, pattern).map((path) => fromRoot(this.root, path)),
+    );
   }
 
   /** The files and links at or below a path on disk, git-ignored ones included. */
-  walk(path: string, skips: (folder: string) => boolean = () => false): string[] {
+  *walk(path: string, skips: (folder: string) => boolean = () => false): Generator<string> {
     const stats = statsOf(join(this.root, path));
-    const below = (folder: string): string[] =>
-      skips(folder)
-        ? []
-        : entriesOf(join(this.root, folder)).flatMap((entry) => {
-            const child = joinPath(folder, entry.name);
-            return entry.name === '.git' && folder !== path
-              ? []
-              : entry.isDirectory()
-                ? below(child)
-                : [child];
-          });
-    return stats?.isDirectory() ? below(path).sort() : stats ? [path] : [];
+    if (stats && !stats.isDirectory()) yield path;
+    else if (stats && !skips(path)) {
+      for (const entry of entriesOf(join(this.root, path))) {
+        if (entry.name === '.git') continue;
+        if (entry.isDirectory()) yield* this.walk(joinPath(path, entry.name), skips);
+        else yield joinPath(path, entry.name);
+      }
+    }
+  }
+
+  holdsNothing(path: string): boolean {
+    for (const file of this.walk(path))
+      if (file === path || !PLACEHOLDERS.includes(baseName(file))) return false;
+    return true;
   }
 
   /** Where a path leads once links are followed, if that is another place. */
   destinationOf(path: string): string | undefined {
-    try {
-      const real = relative(this.root, realpathSync(join(this.root, path))).replaceAll(sep, '/');
-      return real === path ? undefined : real;
-    } catch {
-      // A link that leads nowhere counts by its text alone.
-      return undefined;
-    }
+    return remembered(this.#destinations, path, () => {
+      try {
+        const real = fromRoot(this.root, realpathSync(join(this.root, path)));
+        return real === path ? undefined : real;
+      } catch {
+        // A link that leads nowhere counts by its text alone.
+        return undefined;
+      }
+    });
+  }
+
+  /** The way from a folder to a path in it. */
+  relative(folder: string, path: string): string {
+    if (!leavesRoot(folder)) return folder === '' ? path : path.slice(folder.length + 1);
+    return relative(join(this.root, folder), join(this.root, path)).replaceAll(sep, '/');
   }
 
   sender({ folder, ignore, ignoreFile }: Context): Sender {
     const key = `${folder}\0${ignore}`;
-    return remembered(this.#senders, key, () =>
-      this.#makeSender(key, folder, parseIgnoreRules(ignore, ignoreFile)),
-    );
-  }
-
-  #makeSender(key: string, folder: string, rules: IgnoreRules): Sender {
-    const root = `/${this.root.replaceAll(sep, '/')}`;
-    const inContext = (path: string): string => {
-      if (leavesRoot(folder)) return posix.relative(posix.join(root, folder), posix.join(root, path));
-      return folder === '' ? path : path.slice(folder.length + 1);
-    };
-    return {
-      key,
-      folder,
-      sends: (path) => isWithin(folder, path) && !rules.excludes(inContext(path)),
-      sendsNothingOf: (path) => path !== folder && rules.excludesAllOf(inContext(path)),
-    };
+    return remembered(this.#senders, key, (): Sender => {
+      const rules = parseIgnoreRules(ignore, ignoreFile);
+      const samples = new Map<string, ReturnType<Sender['samplesIn']>>();
+      return {
+        key,
+        folder,
+        sends: (path) => isWithin(folder, path) && !rules.excludes(this.relative(folder, path)),
+        sendsNothingOf: (path) => path !== folder && rules.excludesAllOf(this.relative(folder, path)),
+        samplesIn: (path) =>
+          remembered(samples, path, () =>
+            rules.samplesIn(this.relative(folder, path)).map((sample) => ({
+              path: fromRoot(this.root, joinPath(folder, sample)),
+              sent: !rules.excludes(sample),
+            })),
+          ),
+      };
+    });
   }
 
   #position(path: string): number {

@@ -10,9 +10,9 @@ const PROBE = '/lerna-docker-probe';
 export async function ignoredAmong(checkout: Checkout, paths: readonly string[]): Promise<Set<string>> {
   if (paths.length === 0) return new Set();
   const input = paths.map((path) => `./${path}${PROBE}\0`).join('');
-  const { status, stdout } = await tryGit(checkout, ['check-ignore', '--no-index', '--stdin', '-z'], {
-    input,
-  });
+  // A user's own ignore file is left out, so that every machine gets the same answer.
+  const args = ['-c', 'core.excludesFile=/dev/null', 'check-ignore', '--no-index', '--stdin', '-z'];
+  const { status, stdout } = await tryGit(checkout, args, { input, env: { GIT_FLUSH: '0' } });
   if (status === 0 || status === 1) {
     return new Set(linesOf(stdout, '\0').map((path) => path.slice('./'.length, -PROBE.length)));
   }

@@ -3,9 +3,9 @@ import { type Dockerfile, parseDockerfile } from '../dockerfile/instructions.js'
 import { readRecipe, type Recipe } from '../dockerfile/recipe.js';
 import { UsageError } from '../errors/failure.js';
 import { statsOf } from '../files/expand.js';
-import { joinPath } from '../files/paths.js';
+import { fromRoot, joinPath } from '../files/paths.js';
 import { MEGABYTE, readText } from '../files/text.js';
-import { contextFolder, fromRoot, type Image } from './image.js';
+import { contextFolder, type Image } from './image.js';
 import { parentFinder } from './parents.js';
 
 /** A folder that a build takes files from. */
@@ -18,6 +18,8 @@ export interface Context {
 
 /** An image with its Dockerfile read. */
 export interface Blueprint extends Image {
+  /** The workspace's folder. */
+  root: string;
   text: string;
   recipe: Recipe;
   context: Context;
@@ -40,6 +42,7 @@ export function readBlueprints(root: string, images: readonly Image[]): Blueprin
     const text = readText(join(root, image.dockerfile), DOCKERFILE_LIMIT) ?? '';
     const dockerfile = parsed.get(text) ?? parseDockerfile(text);
     parsed.set(text, dockerfile);
+    refuseGarbled(dockerfile, image.dockerfile);
     const recipe = readRecipe(dockerfile, image.options, image.dockerfile);
     const named = [...recipe.contexts].map(
       (name) => [name, image.options.buildContexts?.[name] ?? ''] as const,
@@ -58,12 +61,11 @@ export function readBlueprints(root: string, images: readonly Image[]): Blueprin
     const folders = named.filter(([, value]) => !/^(?:[\w+-]+:\/\/|git@)/.test(value));
     return {
       ...image,
+      root,
       text,
       recipe,
-      context: readContext(root, image, contextFolder(root, image), `${image.dockerfile}.dockerignore`),
-      namedContexts: new Map(
-        folders.map(([name, path]) => [name, readContext(root, image, fromRoot(root, path))]),
-      ),
+      context: readContext(root, contextFolder(root, image), `${image.dockerfile}.dockerignore`),
+      namedContexts: new Map(folders.map(([name, path]) => [name, readContext(root, fromRoot(root, path))])),
       bases: [...references].filter((reference) => !parents.has(reference)),
       parents,
     };
@@ -71,9 +73,17 @@ export function readBlueprints(root: string, images: readonly Image[]): Blueprin
   return parentsFirst(blueprints);
 }
 
-function readContext(root: string, image: Image, folder: string, ownIgnoreFile?: string): Context {
-  if (!statsOf(join(root, folder)))
-    throw new UsageError(`The context of ${image.name}, ${folder}, does not exist.`);
+export function contextsOf({ context, namedContexts }: Blueprint): Context[] {
+  return [context, ...namedContexts.values()];
+}
+
+/** The engine is handed the decoded text, in which another encoding's letters would be lost. A comment can lose them. */
+function refuseGarbled({ text }: Dockerfile, file: string): void {
+  const at = text.split('\n').findIndex((line) => line.includes('\uFFFD') && !/^\s*#/.test(line));
+  if (at >= 0) throw new UsageError(`Cannot read ${file}: line ${at + 1} is not UTF-8. Save it as UTF-8.`);
+}
+
+function readContext(root: string, folder: string, ownIgnoreFile?: string): Context {
   const isOwn = ownIgnoreFile !== undefined && statsOf(join(root, ownIgnoreFile));
   const ignoreFile = isOwn ? ownIgnoreFile : joinPath(folder, '.dockerignore');
   return { folder, ignoreFile, ignore: readText(join(root, ignoreFile), DOCKERFILE_LIMIT) ?? '' };

@@ -1,11 +1,10 @@
-import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { ImageOptions, Options, TargetOptions } from '../config/options.js';
 import { EXECUTOR, targetNameOf } from '../config/plugin-entry.js';
 import { imageOptionsOf, mergeOptions } from '../config/settings.js';
 import { checkTargetOptions } from '../config/validate.js';
 import { UsageError } from '../errors/failure.js';
 import { isObject, type JsonObject, objectOf } from '../files/json.js';
-import { tidy } from '../files/paths.js';
+import { fromRoot } from '../files/paths.js';
 import type { Project } from '../workspace/project.js';
 import type { ImageSource } from './discover.js';
 
@@ -39,14 +38,6 @@ export function contextFolder(root: string, image: Image): string {
   if (image.project) return image.project.root;
   throw new UsageError(
     `The image ${image.name} has no project, so its context cannot be "project". Give a path.`,
-  );
-}
-
-export function fromRoot(root: string, path: string): string {
-  return tidy(
-    isAbsolute(path) || path.startsWith('..')
-      ? relative(root, resolve(root, path)).replaceAll(sep, '/')
-      : path,
   );
 }
 

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type satisfiesRange from 'semver/functions/satisfies';
 import { type JsonObject, objectOf } from '../files/json.js';
-import { joinPath } from '../files/paths.js';
+import { joinPath, parentOf } from '../files/paths.js';
 import type { Project } from './project.js';
 
 const SECTIONS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
@@ -13,9 +13,13 @@ export function dependencyFinder(
   const byPackage = new Map(projects.map((project) => [project.packageName, project]));
   const byRoot = new Map(projects.map((project) => [project.root, project]));
 
+  // A path may lead to a project's build, such as `link:../lib/dist`.
+  const projectAround = (path: string): Project | undefined =>
+    byRoot.get(path) ?? (path.includes('/') ? projectAround(parentOf(path)) : undefined);
+
   const resolve = (folder: string, name: string, spec: string): Project | undefined => {
     const [, path] = /^(?:file:|link:|portal:|workspace:(?=\.)|(?=\.\.?\/))(.+)$/.exec(spec) ?? [];
-    if (path !== undefined) return byRoot.get(joinPath(folder || '.', path));
+    if (path !== undefined) return projectAround(joinPath(folder || '.', path));
     const [, protocol, alias, range = ''] = /^(workspace:|npm:)?(?:(@?[^@]+)@(?=.))?(.*)$/s.exec(spec) ?? [];
     const project = byPackage.get(protocol && alias ? alias : name);
     return project && (protocol === 'workspace:' || mayLink(project.manifest?.version, range))

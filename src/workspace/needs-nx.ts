@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { hasOtherPlugins } from '../config/plugin-entry.js';
-import { type JsonObject, objectOf, readJson } from '../files/json.js';
+import { type JsonObject, objectOf, parseJson } from '../files/json.js';
+import { readText } from '../files/text.js';
 import type { Project } from './project.js';
 import type { RootFiles } from './root.js';
 
@@ -31,7 +32,10 @@ export function whyNxIsNeeded(
   );
   if (keyed) return `${keyed.root}/package.json has an "nx" key`;
   const tsconfig = ['tsconfig.base.json', 'tsconfig.json'].find((file) => {
-    const { paths } = objectOf(readJson(join(files.root, file))?.compilerOptions);
+    // TypeScript takes an empty file too.
+    const text = readText(join(files.root, file));
+    if (!text?.includes('"paths"')) return false;
+    const { paths } = objectOf(parseJson(text, join(files.root, file)).compilerOptions);
     return Object.keys(objectOf(paths)).length > 0;
   });
   return tsconfig && `${tsconfig} has "paths"`;

@@ -47,9 +47,10 @@ export function readProjectFiles(root: string, paths: readonly string[]): Map<st
         const config = readJson(join(root, folder, 'project.json'));
         return config ? [[folder, config]] : [];
       } catch (error) {
-        // Without Nx, a file of this name can be anything.
-        if (paths.includes('nx.json')) throw error;
-        return [];
+        // Without Nx, a file of this name can be anything. With a .nxignore, Nx has to say whether it is hidden.
+        if (!paths.includes('nx.json')) return [];
+        if (!paths.includes('.nxignore')) throw error;
+        return [[folder, { unreadable: true }]];
       }
     }),
   );
