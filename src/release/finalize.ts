@@ -6,7 +6,7 @@ import { ensureGitTag, readGitTags } from './git-tag.js';
 import { resultOf } from './prepare.js';
 import type { ImageResult, ReleaseResult } from './result.js';
 import { heldBack, supersededBy } from './rollback.js';
-import { inOrder, repositoryFor, type Session } from './session.js';
+import { inOrder, type Session } from './session.js';
 import { currentRelease, readLedger, readStanding, type Standing } from './standing.js';
 import { hashOfRun, isPushed, type Pushed, putVersion, versionFor } from './versioning.js';
 
@@ -65,9 +65,7 @@ async function attemptRelease(
   { ledger, standings }: Reading,
 ): Promise<ReleaseResult | undefined> {
   const { settings, commit } = session;
-  const images = await inOrder(
-    built.map((image) => reassess(session, image, standings.get(image.name) ?? {}, ledger)),
-  );
+  const images = built.map((image) => reassess(session, image, standings.get(image.name) ?? {}, ledger));
   const due = images.filter(({ outcome }) => outcome !== 'unchanged');
   if (due.length === 0) {
     const { version, resumed } = versionFor(session, images, ledger, new Map());
@@ -92,32 +90,19 @@ async function attemptRelease(
 }
 
 /** Judges an image by what is released or claimed now, rather than by what was when it was planned. */
-async function reassess(session: Session, image: Ready, standing: Standing, ledger: Ledger): Promise<Ready> {
-  const { settings } = session;
-  const release = settings.all ? undefined : currentRelease(image.digest, standing, settings);
-  const holds =
-    release &&
-    (image.digest === standing.baseline?.digest || !(await isClaimedForAnother(session, image, ledger)));
-  if (holds) return { ...image, outcome: 'unchanged', reasons: [], version: release.version };
+function reassess({ settings }: Session, image: Ready, standing: Standing, ledger: Ledger): Ready {
+  // Whoever has claimed a later version may still put it on, and then this image is the newest no longer.
+  const isClaimed = openClaims(ledger, image.name, settings.prefix).length > 0;
+  const certain = isClaimed ? { baseline: standing.baseline } : standing;
+  const release = settings.all ? undefined : currentRelease(image.digest, certain, settings);
+  if (release) return { ...image, outcome: 'unchanged', reasons: [], version: release.version };
   if (image.outcome !== 'unchanged') return { ...image, version: null };
   const reason = settings.all
     ? '--all versions every image'
-    : `another image was ${release ? 'about to be released in its place' : 'released in its place meanwhile'}`;
+    : isClaimed
+      ? 'an unfinished release has claimed a later version for it'
+      : 'another image was released in its place meanwhile';
   return { ...image, outcome: 'retag', reasons: [reason], version: null };
-}
-
-/** A run that has claimed a version may still put it on, and only a later version keeps this image the newest. */
-async function isClaimedForAnother(
-  session: Session,
-  { name, digest }: Ready,
-  ledger: Ledger,
-): Promise<boolean> {
-  const claimed = await inOrder(
-    openClaims(ledger, name, session.settings.prefix).map(({ tag }) =>
-      session.registry.digest(repositoryFor(session, name), tag),
-    ),
-  );
-  return claimed.some((other) => other !== undefined && other !== digest);
 }
 
 /** Images of an earlier version take part too: its run may have failed before their moving tags were in place. */
