@@ -3,6 +3,8 @@ import { existsSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { type LabInfo, run } from '../lab/index.js';
 
+export const NX_AND_LERNA = { lerna: '9.0', nx: '22.7' };
+
 /**
  * Installs the packed package and some others with npm, outside the checkout, and gives the folder. Each set is
  * installed once for a lab.
@@ -25,4 +27,9 @@ export async function install(
     rmSync(draft, { recursive: true });
   }
   return dir;
+}
+
+/** Gives a repository its own `node_modules`, of hard links into its install, as a copy would take far longer. */
+export async function linkInstall({ installed, dir }: { installed: string; dir: string }): Promise<void> {
+  await run('cp', [process.platform === 'linux' ? '-al' : '-R', join(installed, 'node_modules'), dir]);
 }

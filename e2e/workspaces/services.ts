@@ -1,5 +1,5 @@
 import { lab, tarball } from '../lab/current.js';
-import { install } from './install.js';
+import { install, linkInstall, NX_AND_LERNA } from './install.js';
 import { type Files, Repo } from './repo.js';
 
 /** A committed repository of these files, with nothing installed in it. */
@@ -29,4 +29,11 @@ export function services(...names: string[]): Files {
     },
     ...each,
   );
+}
+
+/** A committed repository of these files with the plugin registered, and Lerna, Nx and the package installed. */
+export async function makeNxRepo(files: Files): Promise<Repo> {
+  const repo = new Repo(lab, await install(lab, tarball, NX_AND_LERNA));
+  await linkInstall(repo);
+  return repo.init({ 'nx.json': { plugins: ['lerna-docker'] }, ...files });
 }

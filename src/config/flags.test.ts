@@ -16,6 +16,7 @@ test.each([
     { buildArgs: { A: '1=2', 'b.c': '3' }, labels: { x: '' } },
   ],
   ['--push-tag --git-tag lightweight', { gitTag: { push: true, kind: 'lightweight' } }],
+  ['--gitTag.kind=none --gitTag.push', { gitTag: { kind: 'none', push: true } }],
   ['--cache --cache-from=x', { cache: { from: ['x'] } }],
   ['--engine-arg=--pull --engine-arg -q', { engineArgs: ['--pull', '-q'] }],
   ['--target web --provenance=mode=max', { target: 'web', provenance: 'mode=max' }],

@@ -2,7 +2,7 @@ import { UsageError } from '../errors/failure.js';
 import { didYouMean } from '../errors/nearest.js';
 import { type JsonObject, objectOf, stringsOf } from '../files/json.js';
 import { ALL_OPTIONS, GIT_TAG_KIND, type Options, type OptionSpec } from './options.js';
-import { list, toggle } from './value-types.js';
+import { list, text, toggle } from './value-types.js';
 
 export interface Flag extends OptionSpec {
   flag: string;
@@ -26,6 +26,7 @@ export const OPTION_FLAGS: Flag[] = [
     type: GIT_TAG_KIND,
     description: 'annotated, lightweight or none',
   },
+  { flag: 'git-tag-format', path: ['gitTag', 'format'], type: text, description: 'Such as v{version}' },
   { flag: 'push-tag', path: ['gitTag', 'push'], type: toggle, description: 'Push the git tag' },
   { flag: 'cache-from', path: ['cache', 'from'], type: list('repeat'), description: 'A cache to read' },
   { flag: 'cache-to', path: ['cache', 'to'], type: list('repeat'), description: 'A cache to write' },
@@ -58,13 +59,19 @@ export function parseFlags(args: readonly string[], ownFlags: Flag[] = []): Pars
     const [, written = '', key, inline] = /^--?([^=.]*)(?:\.([^=]*))?(?:=(.*))?$/s.exec(arg) ?? [];
     const name = kebab(written);
     const negated = name.startsWith('no-') ? find(name.slice(3)) : undefined;
-    const flag = negated?.type.flag === 'switch' && inline === undefined ? negated : find(name);
-    if (!flag || (key !== undefined && flag.type.flag !== 'pairs')) throw unknownFlag(arg, flags);
+    const field =
+      key === undefined ? undefined : flags.find(({ path }) => kebab(path[0]) === name && path[1] === key);
+    const flag = field ?? (negated?.type.flag === 'switch' && inline === undefined ? negated : find(name));
+    if (!flag || (key !== undefined && !field && flag.type.flag !== 'pairs')) throw unknownFlag(arg, flags);
     const takesNext = flag.type.flag !== 'switch' && rest[0]?.startsWith('--') === false;
     const given = inline ?? (takesNext ? rest.shift() : undefined);
     const value = flag.type.flag === 'switch' ? (given ?? String(flag !== negated)) : given;
     if (value === undefined) throw new UsageError(`--${flag.flag} needs a value: ${flag.type.expected}.`);
-    assign(ownFlags.includes(flag) ? own : options, flag, key === undefined ? value : `${key}=${value}`);
+    assign(
+      ownFlags.includes(flag) ? own : options,
+      flag,
+      key === undefined || field ? value : `${key}=${value}`,
+    );
   }
   return { options, own, positionals };
 }

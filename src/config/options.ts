@@ -3,6 +3,7 @@ import {
   count,
   either,
   list,
+  numeral,
   pairs,
   shape,
   text,
@@ -61,7 +62,7 @@ export const GIT_TAG_KIND = choice('annotated', 'lightweight', 'none');
 /** Options that hold for a whole run. */
 export const RUN_OPTIONS = {
   prefix: { type: text, variable: 'VERSION_PREFIX', description: 'The rc of 2023.1.1-rc.0' },
-  prerelease: { type: text, variable: 'VERSION_PRERELEASE', description: 'Replaces the counter' },
+  prerelease: { type: numeral, variable: 'VERSION_PRERELEASE', description: 'Replaces the counter' },
   baseline: {
     type: text,
     variable: 'VERSION_BASELINE',

@@ -17,6 +17,9 @@ export const text: ValueType<string> = {
   flag: 'text',
 };
 
+/** Text that Nx may have read as a number by the time it checks a flag against the schema. */
+export const numeral: ValueType<string> = { ...text, schema: { type: ['string', 'number'] } };
+
 export const toggle: ValueType<boolean> = {
   expected: 'true or false',
   schema: { type: 'boolean' },
@@ -51,7 +54,8 @@ export function list(flag: 'commas' | 'repeat'): ValueType<string[]> {
 
 export const pairs: ValueType<Record<string, string>> = {
   expected: 'an object of strings, with no "=" in a key',
-  schema: { type: 'object', additionalProperties: text.schema },
+  // Nx checks flags against the schema too, having read --buildArgs.PORT=80 as a number.
+  schema: { type: 'object' },
   accepts: (value): value is Record<string, string> =>
     isObject(value) &&
     Object.entries(value).every(([key, item]) => /^[^=]+$/.test(key) && typeof item === 'string'),

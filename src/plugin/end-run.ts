@@ -6,6 +6,7 @@ import { planHeadline, printPlan, printResult, resultHeadline } from '../report/
 import type { HookContext } from './hooks.js';
 import { type Conclusion, type Handover, NOTES, nxRunOf } from './nx-run.js';
 import type { RunFolder } from './run-folder.js';
+import { hookOutput, type Terminal } from './terminal.js';
 
 const PASSED = ['success', 'local-cache', 'local-cache-kept-existing', 'remote-cache'];
 
@@ -16,7 +17,7 @@ export async function endRun(
   releases: Task[],
 ): Promise<void> {
   const { workspaceRoot, taskResults = {}, startTime = Date.now() } = context;
-  const printer = new Printer(process.stdout, process.env);
+  const printer = new Printer(hookOutput(folder?.read(NOTES.terminal) as Terminal | undefined), process.env);
   const concluded = folder?.read(NOTES.conclusion) as Conclusion | undefined;
   if (concluded) {
     // In a terminal Nx folds away what passing tasks print.

@@ -33,6 +33,7 @@ export interface Handover {
 export const NOTES = {
   tasks: 'tasks',
   plan: 'the plan',
+  terminal: 'terminal',
   handover: 'handover',
   conclusion: 'conclusion',
 } as const;

@@ -4,6 +4,7 @@ import { makeScratch } from '../../files/scratch.js';
 import { type Conclusion, type Handover, NOTES, type NxRun, nxRunOf } from '../../plugin/nx-run.js';
 import { RUN_VARIABLE, RunFolder } from '../../plugin/run-folder.js';
 import type { Caller, RunPlan } from '../../plugin/steps.js';
+import { findTerminal } from '../../plugin/terminal.js';
 import type { ReleaseResult } from '../../release/result.js';
 import { plainProgress } from '../../report/plain-progress.js';
 import type { Printer } from '../../report/printer.js';
@@ -77,6 +78,8 @@ async function takePart(work: Work, printer: Printer): Promise<void> {
     });
   }
   if (!isLast) return;
+  const terminal = findTerminal(caller.env);
+  if (terminal) folder.write(NOTES.terminal, terminal);
 
   const parts = tasks.releases.map(({ id }) => folder.read(`task ${id}`) as ReleaseResult);
   if (tasks.hasLaterOnes) {
