@@ -182,7 +182,9 @@ describe.each(kinds)('%s', (kind) => {
 
     await expect(building).rejects.toThrow('Stopped.');
     await expect.poll(isRunning, { timeout: 20_000 }).toBe(false);
-    if (!isDocker(kind)) expect(await run('buildah', ['containers', '--all', '--quiet'], { env })).toBe('');
+    // Podman ends at once on a signal, and leaves its working container.
+    if (kind === 'buildah')
+      expect(await run('buildah', ['containers', '--all', '--quiet'], { env })).toBe('');
     expect(tree(scratch)).toEqual([]);
   });
 
