@@ -131,6 +131,7 @@ export const NX_APPS: Files = {
     devDependencies: {
       ...TOOLS,
       '@nx/esbuild': TOOLS.nx,
+      '@nx/js': TOOLS.nx,
       '@types/node': '20.19.0',
       esbuild: '0.25.10',
       typescript: '5.9.3',

@@ -93,6 +93,11 @@ describe('a site', () => {
     );
   });
 
+  test('a service that has a page to serve is no site', () => {
+    const dockerfile = dockerfileFor(starting('fastify start src/server.js'), page);
+    expect(commandOf(dockerfile)).toEqual(['fastify', 'start', 'src/server.js']);
+  });
+
   test('its Markdown counts, but not the copies in its output', () => {
     const { generate, targetOptions } = workspaceOf({ scripts: { build: 'astro build' } });
     generate();

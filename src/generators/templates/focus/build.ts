@@ -12,7 +12,7 @@ function build(manager, project, ...nxArguments) {
     const PATH = [resolve(folder, 'node_modules/.bin'), resolve('node_modules/.bin'), process.env.PATH].join(':');
     const env = { ...process.env, ...variables, PATH, pnpm_config_verify_deps_before_run: 'false' };
     const { status, error } = spawnSync(program, args, { cwd: folder, env, stdio: 'inherit' });
-    if (status !== 0) fail('The build failed in ' + folder + (error ? ': ' + error.message : '.'));
+    if (status !== 0) fail('The build failed in ' + (folder === '.' ? 'the root' : folder) + (error ? ': ' + error.message : '.'));
     refreshCopies(folder);
   }
 }
