@@ -10,7 +10,9 @@ test.concurrent.for(Array.from({ length: LANES }, (_, lane) => lane))(
   async (lane, context) => {
     const rig = await FaultRig.start(context);
     const steps = await rig.steps();
-    const faults = steps.flatMap(faultsAt);
+    // The steps that write a version come first, as the likeliest to fail.
+    const rank = (step: string): number => (/^(PUT|git)/.test(step) ? 0 : step.startsWith('engine') ? 2 : 1);
+    const faults = steps.toSorted((a, b) => rank(a) - rank(b)).flatMap(faultsAt);
     expect(steps).toEqual(
       expect.arrayContaining(['engine PUT a fp #1', 'PUT b claim #1', 'PUT b version #1']),
     );

@@ -2,9 +2,12 @@ import { lab, tarball } from '../lab/current.js';
 import { install, linkInstall, NX_AND_LERNA } from './install.js';
 import { type Files, Repo } from './repo.js';
 
+/** Concurrent tests share one install. */
+let installed: Promise<string> | undefined;
+
 /** A committed repository of these files, with nothing installed in it. */
 export async function makeRepo(files: Files): Promise<Repo> {
-  return new Repo(lab, await install(lab, tarball)).init(files);
+  return new Repo(lab, await (installed ??= install(lab, tarball))).init(files);
 }
 
 /** A Lerna workspace of tiny services that all use `lib`. Their images have no base, so they build in a moment. */
