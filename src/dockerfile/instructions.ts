@@ -87,6 +87,17 @@ export function splitHead(head: string, lines: Instruction['lines'], escape: str
   };
 }
 
+/** The instruction whose heredoc no line closes, and which has therefore swallowed those after it. */
+export function unclosedHeredoc({ text, escape, instructions }: Dockerfile): Instruction | undefined {
+  const last = instructions.at(-1);
+  if (!last?.heredoc) return undefined;
+  const later = text.split('\n').slice(last.lines[1]);
+  const names = splitWords(last.head, escape)
+    .filter((word) => HEREDOC.test(word))
+    .map((word) => word.replace(/^\d*<<-?|["'\\]/g, ''));
+  return names.every((name) => later.some((line) => line.replace(/^\t+/, '') === name)) ? undefined : last;
+}
+
 /** The arguments of a `COPY` or `ADD`, in its JSON form or its plain one, less heredocs. */
 export function pathsOf({ rest }: Instruction): string[] {
   try {

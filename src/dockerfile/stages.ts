@@ -1,6 +1,6 @@
 import { UsageError } from '../errors/failure.js';
 import { didYouMean } from '../errors/nearest.js';
-import type { Dockerfile, Instruction } from './instructions.js';
+import { type Dockerfile, type Instruction, unclosedHeredoc } from './instructions.js';
 
 export interface Stage {
   index: number;
@@ -18,10 +18,17 @@ export interface Stages {
 }
 
 /** Splits a Dockerfile into its stages. `file` names it in errors. */
-export function splitStages({ instructions }: Dockerfile, target: string | undefined, file: string): Stages {
+export function splitStages(dockerfile: Dockerfile, target: string | undefined, file: string): Stages {
+  const unclosed = unclosedHeredoc(dockerfile);
+  if (unclosed) {
+    throw new UsageError(
+      `Cannot read ${file}: the heredoc on line ${unclosed.lines[0] + 1} is not closed. ` +
+        'Its last line must hold the opening word alone, with no spaces.',
+    );
+  }
   const preamble: Instruction[] = [];
   const all: Stage[] = [];
-  for (const instruction of instructions) {
+  for (const instruction of dockerfile.instructions) {
     if (instruction.keyword !== 'FROM') {
       (all.at(-1)?.body ?? preamble).push(instruction);
       continue;

@@ -58,6 +58,7 @@ describe('files as people save them', () => {
     ['pnpm-workspace.yaml', 'packages: [', 'invalid YAML'],
     ['.dockerignore', 'a[', 'the pattern "a[" is not valid'],
     ['docker/api.Dockerfile', Buffer.from('# é\nFROM scratch\nENV A=é', 'latin1'), 'line 3 is not UTF-8'],
+    ['docker/api.Dockerfile', 'FROM a\nRUN <<E\nE \nCOPY a /', 'the heredoc on line 2 is not closed'],
     ['docker/api.Dockerfile', '#'.repeat(2 ** 20 + 1), 'its 1048577 bytes are past the limit of 1 MB'],
   ])('are refused by name and cause where they cannot be read: %s', async (path, content, cause) => {
     await expect(new Sandbox(ACME, FILES, CLEAN, { [path]: content }).listing()).rejects.toMatchObject({

@@ -263,6 +263,11 @@ describe('the listing', () => {
     });
   });
 
+  it('says that a glob of inputs matches nothing', async () => {
+    const box = new Sandbox(ACME, { 'nx.json': nxJson({ inputs: ['tsconfig.json', 'cnofig/**'] }) });
+    expect((await box.listing()).api!.notes).toEqual(['cnofig/**, in inputs, matches no file.']);
+  });
+
   it('says why the whole context counts', async () => {
     const box = new Sandbox(ACME, { 'docker/api.Dockerfile': 'FROM registry.example/node\nCOPY $HOME/a .' });
     const { files, notes } = (await box.listing()).api!;

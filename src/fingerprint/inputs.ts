@@ -17,6 +17,8 @@ export interface Inputs {
   parts: Parts;
   /** Git-ignored paths that the Dockerfile or `inputs` names, and that hold nothing. */
   absent: string[];
+  /** The globs of `inputs` that match no file. */
+  unmatched: string[];
   /** The folders that a pruned context leaves out. */
   omit: string[];
   /** The lists behind the parts. They can be long, so they are made on request. */
@@ -40,7 +42,7 @@ export async function readInputs(catalog: Catalog, images: readonly Blueprint[])
   const countLockfiles = lockfileCounter(workspace);
 
   return [...selections].map(([image, selection]): Inputs => {
-    const { absent, omit } = selection;
+    const { absent, unmatched, omit } = selection;
     const counted = countLockfiles(image, selection);
     const projects = [...selection.projects].filter(({ root }) => root !== '');
     const further = furtherFiles(selection, counted, ground);
@@ -86,7 +88,7 @@ export async function readInputs(catalog: Catalog, images: readonly Blueprint[])
         lockfiles,
       };
     };
-    return { image, parts, absent, omit, details };
+    return { image, parts, absent, unmatched, omit, details };
   });
 }
 

@@ -15,6 +15,8 @@ export interface Selection extends Pick<Gathering, 'files' | 'outputs' | 'copied
   projects: Set<Project>;
   /** The files that `inputs` matches. */
   asked: Set<string>;
+  /** The globs of `inputs` that match none. */
+  unmatched: string[];
   /** Git-ignored paths that a source or `inputs` names, and that hold nothing. */
   absent: string[];
   /** The folders of the projects that a pruned context leaves out. */
@@ -43,7 +45,7 @@ function select(
 ): { selection: Selection; reached: string[] } {
   const { tree, gitIgnored, rootNeeds, shipped } = ground;
   const gathering = new Gathering(image, ground);
-  const asked = addInputs(gathering, image, ground);
+  const { asked, unmatched } = addInputs(gathering, image, ground);
   addSources(gathering, image, ground, omit);
   if (image.recipe.doubts.length > 0) addContexts(gathering, image, ground);
 
@@ -65,21 +67,28 @@ function select(
   const absent = [...named].filter((path) => gitIgnored.has(path) && tree.holdsNothing(path));
   const { files, outputs, copied, folders, destinations } = gathering;
   return {
-    selection: { projects, files, outputs, copied, folders, asked, absent, omit },
+    selection: { projects, files, outputs, copied, folders, asked, unmatched, absent, omit },
     reached: [...asked, ...destinations],
   };
 }
 
-function addInputs(gathering: Gathering, image: Blueprint, { tree, gitIgnored }: Ground): Set<string> {
+function addInputs(
+  gathering: Gathering,
+  image: Blueprint,
+  { tree, gitIgnored }: Ground,
+): Pick<Selection, 'asked' | 'unmatched'> {
   const asked = new Set<string>();
+  const unmatched: string[] = [];
   for (const input of inputGlobs(image)) {
-    for (const path of filesMatching(input, tree)) {
+    const paths = filesMatching(input, tree);
+    if (paths.length === 0 && !gitIgnored.has(input.base)) unmatched.push(input.glob);
+    for (const path of paths) {
       asked.add(path);
       if (tree.states.has(path)) gathering.addFile(path, input.glob);
       else gathering.outputs.set(path, gitIgnored.has(input.base) ? input.base : input.glob);
     }
   }
-  return asked;
+  return { asked, unmatched };
 }
 
 function addSources(gathering: Gathering, image: Blueprint, { tree }: Ground, omit: readonly string[]): void {

@@ -15,7 +15,12 @@ export interface Sender {
   sends: (path: string) => boolean;
   sendsNothingOf: (folder: string) => boolean;
   /** A made-up path for each rule that can match something in a folder. */
-  samplesIn: (folder: string) => { path: string; sent: boolean }[];
+  samplesIn: (folder: string) => Sample[];
+}
+
+export interface Sample {
+  path: string;
+  sent: boolean;
 }
 
 /** Files that only keep a folder in git. */
@@ -115,19 +120,16 @@ export class Tree {
     const key = `${folder}\0${ignore}`;
     return remembered(this.#senders, key, (): Sender => {
       const rules = parseIgnoreRules(ignore, ignoreFile);
-      const samples = new Map<string, ReturnType<Sender['samplesIn']>>();
       return {
         key,
         folder,
         sends: (path) => isWithin(folder, path) && !rules.excludes(this.relative(folder, path)),
         sendsNothingOf: (path) => path !== folder && rules.excludesAllOf(this.relative(folder, path)),
         samplesIn: (path) =>
-          remembered(samples, path, () =>
-            rules.samplesIn(this.relative(folder, path)).map((sample) => ({
-              path: fromRoot(this.root, joinPath(folder, sample)),
-              sent: !rules.excludes(sample),
-            })),
-          ),
+          rules.samplesIn(this.relative(folder, path)).map((sample) => ({
+            path: fromRoot(this.root, joinPath(folder, sample)),
+            sent: !rules.excludes(sample),
+          })),
       };
     });
   }

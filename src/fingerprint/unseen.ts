@@ -1,9 +1,10 @@
 import { isWithin, leavesRoot } from '../files/paths.js';
 import { ignoredAmong } from '../git/ignored.js';
 import type { Checkout } from '../git/run.js';
-import type { CopiedFolder } from './gathering.js';
 import type { Ground } from './ground.js';
+import { remembered } from './hash.js';
 import type { Selection } from './selection.js';
+import type { Sample, Sender } from './tree.js';
 
 const NEVER_SEEN = /(?:^|\/)(?:node_modules|\.git)(?:\/|$)/;
 
@@ -17,30 +18,38 @@ export async function readUnseenRules(
   ground: Ground,
   selections: readonly Selection[],
 ): Promise<(selection: Selection) => string[]> {
-  const samples = new Map(selections.map((selection) => [selection, samplesOf(selection, ground)]));
-  const paths = new Set([...samples.values()].flatMap((list) => list.map(({ path }) => path)));
+  const samplesOf = sampler(ground);
+  const paths = new Set([...new Set(selections.flatMap(samplesOf))].flat().map(({ path }) => path));
   const ignored = await ignoredAmong(
     checkout,
     [...paths].filter((path) => !NEVER_SEEN.test(path)),
   );
-  return (selection) => {
-    const unseen = samples.get(selection)?.filter(({ path }) => ignored.has(path) || NEVER_SEEN.test(path));
-    return [...new Set(unseen?.map(({ path, sent }) => `${path}\0${sent}`))].sort();
-  };
+  const texts = new Map<Sample[], string>();
+  const textOf = (samples: Sample[]): string =>
+    remembered(texts, samples, () => {
+      const unseen = samples.filter(({ path }) => ignored.has(path) || NEVER_SEEN.test(path));
+      return [...new Set(unseen.map(({ path, sent }) => `${path}\0${sent}\0`))].sort().join('');
+    });
+  return (selection) => [...new Set(samplesOf(selection).map(textOf))].filter(Boolean).sort();
 }
 
-function samplesOf(selection: Selection, { tree, projects }: Ground): { path: string; sent: boolean }[] {
-  const own = [...new Set([...selection.projects, ...selection.copied])];
-  const withProjects = ({ folder, sender }: CopiedFolder): CopiedFolder[] => [
-    { folder, sender },
-    ...own.filter(({ root }) => isWithin(folder, root)).map(({ root }) => ({ folder: root, sender })),
-  ];
-  return selection.folders
-    .flatMap((copied) => (tree.spansProjects(copied.folder) ? withProjects(copied) : copied))
-    .flatMap(({ folder, sender }) =>
-      sender
-        .samplesIn(folder)
-        // Where a source spans projects, those that the image does not need do not count.
-        .filter(({ path }) => !leavesRoot(path) && !(tree.spansProjects(folder) && projects.ownerOf(path))),
+/** Gives a function that lists the samples of each folder that an image copies. Images share these lists. */
+function sampler({ tree, projects }: Ground): (selection: Selection) => Sample[][] {
+  const lists = new Map<Sender, Map<string, Sample[]>>();
+  const samplesIn = (folder: string, sender: Sender): Sample[] =>
+    remembered(
+      remembered(lists, sender, () => new Map<string, Sample[]>()),
+      folder,
+      () =>
+        sender
+          .samplesIn(folder)
+          .filter(({ path }) => !leavesRoot(path) && !(tree.spansProjects(folder) && projects.ownerOf(path))),
     );
+  // A source that spans projects counts just those that the image needs.
+  return (selection) =>
+    selection.folders.flatMap(({ folder, sender }) => {
+      const needed = tree.spansProjects(folder) ? [...selection.projects, ...selection.copied] : [];
+      const roots = needed.map(({ root }) => root).filter((root) => isWithin(folder, root));
+      return [folder, ...roots].map((each) => samplesIn(each, sender));
+    });
 }

@@ -30,7 +30,7 @@ export interface InputsResult {
 /** Lists what counts for some images. It needs no registry and no engine. */
 export async function listInputs(catalog: Catalog, images: readonly Blueprint[]): Promise<InputsResult> {
   const listed = (await readInputs(catalog, images)).map((inputs): ImageInputs => {
-    const { image, absent } = inputs;
+    const { image, absent, unmatched } = inputs;
     const { projects, files, lockfiles } = inputs.details();
     const understood = lockfiles.filter(({ problem }) => problem === undefined);
     return {
@@ -53,6 +53,7 @@ export async function listInputs(catalog: Catalog, images: readonly Blueprint[])
           problem === undefined ? [] : `All of ${name} counts: ${problem}`,
         ),
         ...absent.map((path) => `${path} counts, but is not built yet.`),
+        ...unmatched.map((glob) => `${glob}, in inputs, matches no file.`),
       ],
     };
   });
