@@ -13,7 +13,7 @@ export async function preflight(session: Session, { plan, survey }: Prepared): P
     return planned ? { found, planned, image: found.inputs.image } : [];
   });
   const builds = due.filter(({ planned }) => planned.outcome === 'build');
-  for (const { image } of due) if (plan.version !== null) furtherTags(session, image, plan.version);
+  for (const image of session.chosen) if (plan.version !== null) furtherTags(session, image, plan.version);
   for (const { image } of builds) {
     const { buildArgs, labels } = image.options;
     const [key] =
@@ -24,8 +24,8 @@ export async function preflight(session: Session, { plan, survey }: Prepared): P
   const unbuilt = builds.flatMap(({ found, image }) =>
     found.absent.map(
       (path) =>
-        `Cannot build ${image.name}: ${image.dockerfile} copies ${path}, which git ignores and which is missing, empty or ` +
-        `excluded by ${image.context.ignoreFile}. Build ${image.project?.name ?? 'it'} first.`,
+        `Cannot build ${image.name}: it needs ${path}, which git ignores and which is missing or empty. ` +
+        `Build ${image.project?.name ?? 'it'} first.`,
     ),
   );
   if (unbuilt.length > 0) throw new Failure(unbuilt.join('\n'));
