@@ -48,7 +48,7 @@ describe.each([
     ],
     [
       'odd names',
-      'COPY ["with space.txt", "{a,b}.txt", "1/"]\nCOPY app/(shop) 2/\nCOPY app/[[]id] 3/\nCOPY ../b.log /a+b.txt 4/',
+      'COPY ["with space.txt", "{a,b}.txt", "1/"]\nCOPY app/(shop) 2/\nCOPY app/[[]id] 3/\nCOPY src/../b.log /a+b.txt 4/',
       '',
     ],
     ['a class where a bracket was meant', 'COPY app/[id] 1/', ''],
