@@ -141,6 +141,6 @@ describe.each(kinds)('%s', (kind) => {
     const { release, lines } = await open(kind, { env, files: { a: randomUUID() } });
     const image = await release(TINY, { repository: newRepository(strict.host), options: { cache: true } });
     expect((await (await fromRegistry(`${image.path}/tags/list`)).json()).tags).toEqual(['fp-rc-1']);
-    expect(lines).toContainEqual(expect.stringMatching(/^Warning: cannot write the layer cache .*cache-rc/));
+    expect(lines).toContainEqual(expect.stringMatching(/^Warning: Cannot write the layer cache .*cache-rc/));
   });
 });

@@ -42,7 +42,11 @@ export async function open(kind: Kind, options: Partial<EngineOptions> & { files
   const engine = await findEngine({ name, root, insecureHosts: [], ...options, env });
   onTestFinished(() => engine.close());
   const [lines, steps] = [[] as string[], [] as string[]];
-  const progress = { output: (line) => lines.push(line), step: (step) => steps.push(step) };
+  const progress = {
+    output: (line) => lines.push(line),
+    step: (step) => steps.push(step),
+    warning: (text) => lines.push(`Warning: ${text}`),
+  };
   const request = (text: string, changes: Partial<BuildRequest> = {}) =>
     requestFor(text, {
       repository: newRepository(),

@@ -47,6 +47,11 @@ export function settingsOf(stacks: ReadonlyMap<string, readonly (Options | undef
   return checked(first.settings);
 }
 
+/** The prefixes whose builds and caches a run may reuse, its own first. */
+export function trustedPrefixes({ prefix, baseline }: Settings): string[] {
+  return baseline === undefined ? [prefix] : [prefix, baseline];
+}
+
 function only(specs: object, options: Options): Options {
   return Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(specs, name)));
 }

@@ -44,9 +44,7 @@ export function registryCache(entry: string): string | undefined {
 /** A cache that cannot be written costs only time, so it fails no release. */
 export function warnOfCache({ progress }: Job, target: string, error: unknown): void {
   if (!(error instanceof EngineFailure)) throw error;
-  progress.output(
-    `Warning: cannot write the layer cache ${target}: ${error.lastLines.at(-1) ?? error.message}`,
-  );
+  progress.warning(`Cannot write the layer cache ${target}: ${error.lastLines.at(-1) ?? error.message}`);
 }
 
 function shortHash(text: string): string {

@@ -76,6 +76,8 @@ export interface BuildProgress {
   output(line: string): void;
   /** The instruction that is being built, such as `3/7 RUN npm ci`. */
   step(description: string): void;
+  /** Something that the user should see, though the build goes on. */
+  warning(message: string): void;
 }
 
 export interface BuiltImage {

@@ -11,7 +11,6 @@ import { dependencyFinder } from '../workspace/edges.js';
 import type { Project, ProjectGraph } from '../workspace/project.js';
 import { changeIgnorer, type PathTest } from './exclusions.js';
 import { remembered } from './hash.js';
-import { inputGlobs } from './input-globs.js';
 import { namedPaths } from './named-paths.js';
 import { Tree } from './tree.js';
 
@@ -39,14 +38,9 @@ export async function readGround(catalog: Catalog, images: readonly Blueprint[])
   const { checkout, workspace } = catalog;
   const { projects, manifest } = workspace;
   const contexts = [...new Set(images.flatMap(contextsOf).map(({ folder }) => folder))];
-  const named = [
-    ...contexts,
-    ...images.flatMap(namedPaths),
-    ...images.flatMap(inputGlobs).map(({ base }) => base),
-  ];
   const [outside, gitIgnored] = await Promise.all([
     readOutside(checkout, contexts.filter(leavesRoot)),
-    ignoredAmong(checkout, [...new Set(named.filter((path) => !isWithin(path, '')))]),
+    ignoredAmong(checkout, [...new Set(images.flatMap(namedPaths))]),
   ]);
   for (const image of images) refuseMissingContext(checkout.root, image, gitIgnored);
 

@@ -2,7 +2,8 @@ import { hasWildcard } from '../files/docker-glob.js';
 import { fixedPart } from '../files/expand.js';
 import { fromRoot, isWithin, joinPath } from '../files/paths.js';
 import type { Source } from '../dockerfile/recipe.js';
-import type { Blueprint, Context } from '../images/blueprint.js';
+import { type Blueprint, type Context, contextsOf } from '../images/blueprint.js';
+import { inputGlobs } from './input-globs.js';
 
 export interface PlacedSource extends Pick<Source, 'pattern' | 'excludes'> {
   context: Context;
@@ -26,7 +27,12 @@ export function placedSources({ root, recipe, context: main, namedContexts }: Bl
   });
 }
 
-/** The files and folders below the root that an image's sources name outright. */
+/** The files and folders below the root that an image's contexts, sources and `inputs` name outright. */
 export function namedPaths(image: Blueprint): string[] {
-  return [...new Set(placedSources(image).map(({ fixed }) => fixed))].filter((path) => !isWithin(path, ''));
+  const paths = [
+    ...contextsOf(image).map(({ folder }) => folder),
+    ...placedSources(image).map(({ fixed }) => fixed),
+    ...inputGlobs(image).map(({ base }) => base),
+  ];
+  return [...new Set(paths)].filter((path) => !isWithin(path, ''));
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { trustedPrefixes } from '../config/settings.js';
 import { pinImages } from '../dockerfile/pin.js';
 import type { BuildRequest } from '../engine/engine.js';
 import { PARTS_LABEL } from '../fingerprint/parts.js';
@@ -64,7 +65,7 @@ export function buildRequest(
       buildContexts: options.buildContexts && mapValues(options.buildContexts, pinContext),
     },
     fresh: settings.force,
-    cacheScopes: [settings.prefix, ...(settings.baseline === undefined ? [] : [settings.baseline])],
+    cacheScopes: session.repositories.has(name) ? trustedPrefixes(settings) : [],
   };
 }
 

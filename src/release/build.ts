@@ -82,6 +82,7 @@ async function runBuild(
   const built = await engine.build(request, {
     output: (line) => observer.output?.(name, line),
     step: (step) => observer.progress?.(name, 'building', step),
+    warning: (message) => session.warn(message),
   });
   await refuseEditedFiles(session, found.inputs);
   return built;
