@@ -74,7 +74,10 @@ export class FaultRig {
     const rerun = await repo.cli(RELEASE);
     expect(rerun.status, `${label}\n${rerun.all}`).toBe(0);
     const unpushed = CHANGED.filter((name) => !between[name]!.some((tag) => tag.startsWith('fp-')));
-    expect(builtIn(rerun), label).toEqual(unpushed);
+    // A push that the engine had begun can outlive a kill, and arrive during the rerun.
+    const mayArriveLate = fault.how === 'kill' && unpushed.length > 0;
+    if (mayArriveLate) expect(unpushed, label).toEqual(expect.arrayContaining(builtIn(rerun)));
+    else expect(builtIn(rerun), label).toEqual(unpushed);
     const result = JSON.parse(rerun.stdout);
     expect(fieldOf(result, 'version'), label).toEqual({ a: version, b: version, c: rc(0) });
     const after = await this.#tags(before);
@@ -86,7 +89,8 @@ export class FaultRig {
         expect.stringContaining(`claim-${version}-${commit}-`),
         built,
       ]);
-      const digest = await repo.digest(name, built);
+      const digest = fieldOf(result, 'digest')[name];
+      if (!mayArriveLate) expect(await repo.digest(name, built), label).toBe(digest);
       expect(await repo.digest(name, version), label).toBe(digest);
       expect([undefined, digest], label).toContain(early[at]);
     }
