@@ -69,7 +69,7 @@ function kindOf(subject: Subject, site: Site | undefined, given: Start | undefin
   if (subject.config('next') !== undefined || /\bnext build/.test(subject.script('build') ?? ''))
     return 'next';
   const isPagesAlone = hasPage(subject) && !subject.manifest.main && !subject.has('server.js');
-  return !given && isPagesAlone && /^$|serve|webpack/.test(script) ? 'static' : 'node';
+  return !given && isPagesAlone && /^$|\b(serve|http-server|webpack)\b/.test(script) ? 'static' : 'node';
 }
 
 /** The folder that is shipped, and in which the service starts. */
