@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { lab, tarball } from '../lab/current.js';
@@ -6,8 +7,11 @@ import { packageManager, type PackageManagerName } from '../package-managers.js'
 
 export type Files = Record<string, string | object>;
 
+/** Named by its content, because Yarn 1 keeps a tarball in its cache by its path. */
+const VENDORED = `vendor/${createHash('sha1').update(fs.readFileSync(tarball)).digest('hex')}.tgz`;
+
 /** The root's development dependencies that run the generators. The package lies in the workspace, for builds to see. */
-export const TOOLS = { 'lerna-docker': 'file:vendor/lerna-docker.tgz', nx: '22.7.9' };
+export const TOOLS = { 'lerna-docker': `file:${VENDORED}`, nx: '22.7.9' };
 
 /** A git repository in the lab, in which a user installs, generates and releases. */
 export class Workspace {
@@ -30,7 +34,7 @@ export class Workspace {
     const ignored = ['node_modules', 'dist', '.nx', '.next', '.env', '.pnp.*', '.yarn', '*.tsbuildinfo'];
     workspace.write({ '.gitignore': `${ignored.join('\n')}\n`, ...files });
     fs.mkdirSync(join(workspace.root, 'vendor'));
-    fs.copyFileSync(tarball, join(workspace.root, 'vendor/lerna-docker.tgz'));
+    fs.copyFileSync(tarball, join(workspace.root, VENDORED));
     await workspace.run('git', 'init');
     await workspace.install();
     await workspace.commit();
