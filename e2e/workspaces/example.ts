@@ -4,7 +4,7 @@ import type { LabInfo } from '../lab/index.js';
 import { install, linkInstall, NX_AND_LERNA } from './install.js';
 import { Repo } from './repo.js';
 
-export const EXAMPLE = join(__dirname, '../../examples/monorepo');
+const EXAMPLE = join(__dirname, '../../examples/monorepo');
 
 /** A committed copy of the example, with Lerna, Nx and the packed package installed in it. */
 export async function copyExample(lab: LabInfo, tarball: string): Promise<Repo> {

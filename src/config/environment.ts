@@ -11,7 +11,7 @@ export interface Environment {
 }
 
 /** A variable, by its own name or with the `INPUT_` of a GitHub Action's `with:`, which wins. An empty one is unset. */
-export function variable(env: NodeJS.ProcessEnv, name: string): string | undefined {
+function variable(env: NodeJS.ProcessEnv, name: string): string | undefined {
   return [env[`INPUT_${name}`], env[name]].find((value) => value !== undefined && value !== '');
 }
 

@@ -8,7 +8,7 @@ const STEP_LINES = [
 ];
 
 /** The instruction that a line of output announces, such as `3/7 RUN npm ci`. */
-export function stepIn(line: string): string | undefined {
+function stepIn(line: string): string | undefined {
   return STEP_LINES.map((pattern) => pattern.exec(line)?.slice(1).join(' ')).find(Boolean);
 }
 

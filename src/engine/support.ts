@@ -11,7 +11,7 @@ export function flagsIn(help: string): Set<string> {
   return new Set(Array.from(help.matchAll(/^\s+(?:-\w, )?--([\w-]+)/gm), ([, name = '']) => name));
 }
 
-export function isOn(attestation: boolean | string | undefined): boolean {
+function isOn(attestation: boolean | string | undefined): boolean {
   return Boolean(attestation) && attestation !== 'false';
 }
 

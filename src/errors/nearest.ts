@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 
 /** The choice that is spelt most like `word`. */
-export function nearest(word: string, choices: Iterable<string>): string | undefined {
+function nearest(word: string, choices: Iterable<string>): string | undefined {
   const gap = (choice: string): number => distance(word.toLowerCase(), choice.toLowerCase());
   return [...choices].sort((a, b) => gap(a) - gap(b))[0];
 }

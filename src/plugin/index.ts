@@ -9,6 +9,7 @@ export const createNodesV2: CreateNodesV2 = [
     (await import('./infer.js')).inferTargets(paths, options, workspaceRoot),
 ];
 
+/** @alias */
 export const createNodes: CreateNodesV2 = createNodesV2;
 
 export const name = 'lerna-docker';

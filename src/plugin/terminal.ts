@@ -28,7 +28,9 @@ export function findTerminal(env: NodeJS.ProcessEnv): Terminal | undefined {
 
 /** For a hook: where to print so that the user sees it. */
 export function hookOutput(terminal: Terminal | undefined): Output {
-  if (!terminal || [process.pid, process.ppid].includes(terminal.pid)) return process.stdout;
+  // A hook is heard in the user's process or in a plugin worker of it. A daemon that it started is its child too.
+  const isDaemon = 'NX_DAEMON' in globalThis;
+  if (!terminal || (!isDaemon && [process.pid, process.ppid].includes(terminal.pid))) return process.stdout;
   const write = (text: string): boolean => {
     try {
       // Without O_NOCTTY the daemon could end up with this terminal as its own, and die with it.

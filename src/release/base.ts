@@ -1,3 +1,4 @@
+import { trustedPrefixes } from '../config/settings.js';
 import { emptyTree, obtainCommit } from '../git/ancestry.js';
 import { releasedVersions } from './claims.js';
 import { readPastRelease } from './history.js';
@@ -20,7 +21,7 @@ export async function findBase(session: Session): Promise<BaseResult> {
   const { checkout, settings, remote, warnings } = session;
   for (const { name } of session.chosen) repositoryFor(session, name);
   const ledger = await readLedger(session);
-  const prefixes = [...(settings.baseline === undefined ? [] : [settings.baseline]), settings.prefix];
+  const prefixes = trustedPrefixes(settings).reverse();
   for (const { text: version } of prefixes.flatMap((prefix) => releasedVersions(ledger, prefix))) {
     const { claimants, isFinished, commits } = await readPastRelease(session, ledger, version);
     // A rerun has to choose the images that its first attempt chose, to finish the same version.

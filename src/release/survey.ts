@@ -1,3 +1,4 @@
+import { trustedPrefixes } from '../config/settings.js';
 import { Failure, messageOf } from '../errors/failure.js';
 import { type Base, baseFinder } from '../fingerprint/bases.js';
 import { hashOf } from '../fingerprint/hash.js';
@@ -82,7 +83,7 @@ async function ledgerOf(session: Session): Promise<Ledger> {
   }
 }
 
-export function subjectOf(session: Session, { name, project, dockerfile, options }: Blueprint): Subject {
+function subjectOf(session: Session, { name, project, dockerfile, options }: Blueprint): Subject {
   const local = [options.imagePrefix, name]
     .join('/')
     .replace(/^\/+|\/(?=\/)/g, '')
@@ -102,10 +103,9 @@ async function find(
   parts: Parts,
   absent: string[],
 ): Promise<Omit<Finding, 'subject' | 'parents'>> {
-  const { prefix, baseline } = session.settings;
   const fingerprint = fingerprintOf(parts);
   const start = absent.length > 0 ? fingerprint.slice(0, SOURCES_LENGTH) : fingerprint;
-  const listed = [prefix, ...(baseline === undefined ? [] : [baseline])].flatMap((trusted) => {
+  const listed = trustedPrefixes(session.settings).flatMap((trusted) => {
     const builds = buildsIn(ledger.get(name) ?? [], trusted, start);
     return builds.filter(
       (build) => builds.find((other) => other.fingerprint === build.fingerprint) === build,

@@ -13,13 +13,10 @@ import { readRootFiles, type RootFiles } from './root.js';
 export interface Workspace extends RootFiles {
   projects: ProjectGraph;
   files: FileStates;
-  /** When the reading of `files` began, in milliseconds. */
-  readAt: number;
 }
 
 /** Reads a workspace's files and projects. `graph` saves asking Nx, and is used only where Nx would be asked. */
 export async function readWorkspace(checkout: Checkout, graph?: NxGraph): Promise<Workspace> {
-  const readAt = Date.now();
   const rootFiles = readRootFiles(checkout.root);
   const files = await readWorkingTree(checkout);
   if (files.size === 0) {
@@ -35,7 +32,7 @@ export async function readWorkspace(checkout: Checkout, graph?: NxGraph): Promis
           targets: { ...project.targets, ...objectOf(projectFiles.get(project.root)?.targets) },
         }))
       : projectsFromNx(checkout.root, graph ?? (await askNx(checkout, why)), packages);
-  return { ...rootFiles, projects: new ProjectGraph(projects), files, readAt };
+  return { ...rootFiles, projects: new ProjectGraph(projects), files };
 }
 
 /** Each project.json among `paths`, by its folder. */
