@@ -52,6 +52,6 @@ test('in a terminal, where Nx folds away what passing tasks print, the version i
   const { status, all } = await repo.start('script', args).ended;
   expect([status, all]).toEqual([
     0,
-    expect.stringContaining(`lerna-docker: Released ${today('rc.0')}: a, b`),
+    expect.stringContaining(`Released ${today('rc.0')}: a, b`),
   ]);
 });

@@ -54,5 +54,12 @@ export async function readCatalog(request: CatalogRequest): Promise<Catalog> {
     configuration,
   };
   const configured = images.map((image) => configureImage(image, sources));
-  return { ...environment, checkout, workspace, images: readBlueprints(root, configured), options, warnings };
+  return {
+    ...environment,
+    checkout,
+    workspace,
+    images: readBlueprints(root, configured),
+    options,
+    warnings: [...workspace.warnings, ...warnings],
+  };
 }

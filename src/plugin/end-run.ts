@@ -2,7 +2,7 @@ import type { Task } from '@nx/devkit';
 import { stringsOf } from '../files/json.js';
 import { describeError } from '../report/error.js';
 import { Printer } from '../report/printer.js';
-import { planHeadline, printPlan, printResult, resultHeadline } from '../report/summary.js';
+import { printPlan, printResult } from '../report/summary.js';
 import type { HookContext } from './hooks.js';
 import { type Conclusion, type Handover, NOTES, nxRunOf } from './nx-run.js';
 import type { RunFolder } from './run-folder.js';
@@ -10,7 +10,7 @@ import { hookOutput, type Terminal } from './terminal.js';
 
 const PASSED = ['success', 'local-cache', 'local-cache-kept-existing', 'remote-cache'];
 
-/** Has the last word on a run: repeats how it ended, or ends it where no executor could. */
+/** Has the last word on a run: shows how it ended, or ends it where no executor could. */
 export async function endRun(
   context: HookContext,
   folder: RunFolder | undefined,
@@ -19,12 +19,7 @@ export async function endRun(
   const { workspaceRoot, taskResults = {}, startTime = Date.now() } = context;
   const printer = new Printer(hookOutput(folder?.read(NOTES.terminal) as Terminal | undefined), process.env);
   const concluded = folder?.read(NOTES.conclusion) as Conclusion | undefined;
-  if (concluded) {
-    // In a terminal Nx folds away what passing tasks print.
-    printer.line(`lerna-docker: ${(concluded.isPlan ? planHeadline : resultHeadline)(concluded.result)}`);
-    if (!printer.onGitHub) for (const warning of concluded.result.warnings) printer.warning(warning);
-    return;
-  }
+  if (concluded) return show(printer, concluded);
   const ids = [...stringsOf(folder?.read(NOTES.tasks)), ...Object.keys(taskResults)];
   if (!ids.every((id) => PASSED.includes(taskResults[id]?.status ?? ''))) {
     printer.line(
@@ -35,16 +30,20 @@ export async function endRun(
   const { concludeRun } = await import('./steps.js');
   const handover = folder?.read(NOTES.handover) as Handover | undefined;
   try {
-    const { result, isPlan } = handover
+    const conclusion = handover
       ? await concludeRun(handover.run, { env: withHandedOver(handover.env) }, handover.parts)
       : await concludeRun(nxRunOf(workspaceRoot, releases, startTime), { env: process.env });
-    if (result.images.length > 0) (isPlan ? printPlan : printResult)(printer, result);
-    for (const warning of result.warnings) printer.warning(warning);
+    show(printer, conclusion);
   } catch (error) {
     // With no release task in the run, nothing was at stake but a warning.
     if (!handover && releases.length === 0) printer.warning(describeError(error));
     else throw withoutStack(describeError(error));
   }
+}
+
+function show(printer: Printer, { result, isPlan }: Conclusion): void {
+  if (result.images.length > 0) (isPlan ? printPlan : printResult)(printer, result);
+  for (const warning of result.warnings) printer.warning(warning);
 }
 
 /** The hook's own values of our variables may be those of the run that started the daemon. */

@@ -35,6 +35,10 @@ export async function prepare(
   const settings = { ...session.settings, force: session.settings.force && rebuild };
   const read = await survey(session, images);
   const decisions = decide(read.images, new Set(images.map(({ name }) => name)), settings);
+  // Finding the engine takes longer than the rest of planning. Its failure is reported by whoever needs it.
+  const needsEngine =
+    rebuild && !settings.dryRun && [...decisions.values()].some(({ outcome }) => outcome === 'build');
+  if (needsEngine) session.engine().catch(() => undefined);
   const planned = await inOrder(
     read.images.flatMap((finding) => {
       const decision = decisions.get(finding.subject.name);

@@ -3,7 +3,7 @@ import { buildImages } from './build.js';
 import { finalize, type Reading } from './finalize.js';
 import { preflight } from './preflight.js';
 import { prepare, type Prepared, resultOf } from './prepare.js';
-import type { ImageResult, ReleaseResult } from './result.js';
+import { type ImageResult, type ReleaseResult, withoutNewVersions } from './result.js';
 import type { Session } from './session.js';
 import { gatherShards, shardOf, type ShardOutput } from './shards.js';
 
@@ -49,11 +49,7 @@ export async function runFinalize(
 }
 
 export function unversioned(session: Session, images: readonly ImageResult[]): ReleaseResult {
-  return resultOf(
-    session,
-    null,
-    images.map((image) => (image.outcome === 'unchanged' ? image : { ...image, version: null })),
-  );
+  return resultOf(session, null, withoutNewVersions(images));
 }
 
 export function stillFresh({ plan, survey }: Prepared): Reading | undefined {

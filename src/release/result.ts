@@ -46,3 +46,8 @@ export interface Observer {
 export function byName(a: { name: string }, b: { name: string }): number {
   return a.name < b.name ? -1 : 1;
 }
+
+/** The images with only those versions that they have already. */
+export function withoutNewVersions(images: readonly ImageResult[]): ImageResult[] {
+  return images.map((image) => (image.outcome === 'unchanged' ? image : { ...image, version: null }));
+}

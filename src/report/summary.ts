@@ -1,4 +1,4 @@
-import type { ImageResult, ReleaseResult } from '../release/result.js';
+import { type ImageResult, type ReleaseResult, withoutNewVersions } from '../release/result.js';
 import { oneLine, type Printer } from './printer.js';
 
 const MOST_REASONS = 4;
@@ -71,7 +71,7 @@ export function printPlan(printer: Printer, plan: ReleaseResult): void {
   printer.line(printer.colors.bold(planHeadline(plan)));
   printImages(printer, {
     ...plan,
-    images: plan.images.map((image) => (image.outcome === 'unchanged' ? image : { ...image, version: null })),
+    images: withoutNewVersions(plan.images),
   });
 }
 

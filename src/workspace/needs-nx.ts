@@ -1,9 +1,9 @@
-import { join } from 'node:path';
 import { hasOtherPlugins } from '../config/plugin-entry.js';
 import { type JsonObject, objectOf, parseJson } from '../files/json.js';
 import { readText } from '../files/text.js';
 import type { Project } from './project.js';
 import type { RootFiles } from './root.js';
+import { tsconfigPaths } from './tsconfig-paths.js';
 
 /**
  * What the workspace has that only Nx understands, if anything. Committed files alone decide this, so that every
@@ -31,13 +31,7 @@ export function whyNxIsNeeded(
     ({ manifest, name }) => !onlyOurTarget(objectOf(manifest?.nx), name, targetName),
   );
   if (keyed) return `${keyed.root}/package.json has an "nx" key`;
-  const tsconfig = ['tsconfig.base.json', 'tsconfig.json'].find((file) => {
-    // TypeScript takes an empty file too.
-    const text = readText(join(files.root, file));
-    if (!text?.includes('"paths"')) return false;
-    const { paths } = objectOf(parseJson(text, join(files.root, file)).compilerOptions);
-    return Object.keys(objectOf(paths)).length > 0;
-  });
+  const tsconfig = tsconfigPaths(files.root)?.file;
   return tsconfig && `${tsconfig} has "paths"`;
 }
 

@@ -9,10 +9,12 @@ import { whyNxIsNeeded } from './needs-nx.js';
 import { askNx, type NxGraph, projectsFromNx } from './nx-graph.js';
 import { ProjectGraph } from './project.js';
 import { readRootFiles, type RootFiles } from './root.js';
+import { unreadImports } from './tsconfig-paths.js';
 
 export interface Workspace extends RootFiles {
   projects: ProjectGraph;
   files: FileStates;
+  warnings: string[];
 }
 
 /** Reads a workspace's files and projects. `graph` saves asking Nx, and is used only where Nx would be asked. */
@@ -32,7 +34,8 @@ export async function readWorkspace(checkout: Checkout, graph?: NxGraph): Promis
           targets: { ...project.targets, ...objectOf(projectFiles.get(project.root)?.targets) },
         }))
       : projectsFromNx(checkout.root, graph ?? (await askNx(checkout, why)), packages);
-  return { ...rootFiles, projects: new ProjectGraph(projects), files };
+  const all = new ProjectGraph(projects);
+  return { ...rootFiles, projects: all, files, warnings: unreadImports(rootFiles, all) };
 }
 
 /** Each project.json among `paths`, by its folder. */

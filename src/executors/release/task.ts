@@ -5,10 +5,10 @@ import { type Conclusion, type Handover, NOTES, type NxRun, nxRunOf } from '../.
 import { RUN_VARIABLE, RunFolder } from '../../plugin/run-folder.js';
 import type { Caller, RunPlan } from '../../plugin/steps.js';
 import { findTerminal } from '../../plugin/terminal.js';
-import type { ReleaseResult } from '../../release/result.js';
+import { type ReleaseResult, withoutNewVersions } from '../../release/result.js';
 import { plainProgress } from '../../report/plain-progress.js';
 import type { Printer } from '../../report/printer.js';
-import { printImages, printPlan, printResult } from '../../report/summary.js';
+import { planHeadline, printImages, resultHeadline } from '../../report/summary.js';
 import { type Tasks, tasksOf } from './task-graph.js';
 
 /** What finalizing reads of the environment: our own variables, logins, proxies, git and GitHub. */
@@ -69,14 +69,7 @@ async function takePart(work: Work, printer: Printer): Promise<void> {
   const part = await ownPart(work, shared);
   folder.write(`task ${tasks.own.id}`, part);
   const isLast = tasks.releases.every(({ id }) => folder.has(`task ${id}`)) && folder.take(NOTES.conclusion);
-  if (!isLast || tasks.hasLaterOnes) {
-    printImages(printer, {
-      ...part,
-      images: part.images.map((image) =>
-        image.outcome === 'unchanged' ? image : { ...image, version: null },
-      ),
-    });
-  }
+  printImages(printer, { ...part, images: withoutNewVersions(part.images) });
   if (!isLast) return;
   const terminal = findTerminal(caller.env);
   if (terminal) folder.write(NOTES.terminal, terminal);
@@ -93,8 +86,9 @@ async function takePart(work: Work, printer: Printer): Promise<void> {
   const conclusion: Conclusion =
     shared?.conclusion ?? (await (await steps()).concludeRun(run, caller, parts));
   folder.write(NOTES.conclusion, conclusion);
-  (conclusion.isPlan ? printPlan : printResult)(printer, conclusion.result);
-  for (const warning of conclusion.result.warnings) printer.warning(warning);
+  // The hook shows all of it, but is not heard from inside every daemon.
+  printer.line((conclusion.isPlan ? planHeadline : resultHeadline)(conclusion.result));
+  for (const warning of conclusion.result.warnings) printer.line(warning);
 }
 
 async function ownPart(
