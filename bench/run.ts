@@ -1,0 +1,42 @@
+import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { packedTarball, run, startLab } from '../e2e/lab/index.js';
+import { install } from '../e2e/workspaces/install.js';
+import { readJson } from '../src/files/json.js';
+import { planning } from './planning.js';
+import { releases } from './releases.js';
+import { underNx } from './under-nx.js';
+
+const PARTS = { releases, planning, nx: underNx };
+
+/** `npm run bench -- [releases] [planning] [nx] [--rounds=3]` */
+async function bench(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { rounds: { type: 'string', default: '3' } },
+  });
+  const unknown = positionals.find((name) => !(name in PARTS));
+  if (unknown) throw new Error(`Unknown part "${unknown}". The parts are: ${Object.keys(PARTS).join(', ')}.`);
+  const lab = await startLab();
+  try {
+    const installed = await install(lab, await packedTarball(), { nx: '22.7', turbo: '2' });
+    const versionOf = (name: string): string =>
+      String(readJson(join(installed, 'node_modules', name, 'package.json'))?.version);
+    const docker = await run('docker', ['version', '--format={{.Server.Version}}'], { env: lab.env });
+    console.log(
+      `${cpus().length} cores (${cpus()[0]?.model}), Node ${process.versions.node}, Docker ${docker}, Nx ${versionOf('nx')}, Turborepo ${versionOf('turbo')}`,
+    );
+    for (const [name, part] of Object.entries(PARTS)) {
+      if (positionals.length === 0 || positionals.includes(name))
+        await part({ lab, installed, rounds: Number(values.rounds) });
+    }
+  } finally {
+    await lab.stop();
+  }
+}
+
+bench().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
