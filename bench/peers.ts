@@ -30,15 +30,23 @@ export const turborepo: Pipeline = async (repo) => {
   return forServices(
     affected.map(({ name }) => name),
     async (name) => {
-      const out = mkdtempSync(join(repo.lab.dir, 'pruned-'));
-      await expectOutput(repo.npx('turbo', ['prune', `@bench/${name}`, `--out-dir=${out}`]));
+      const out = await prune(repo, name);
       await buildAndPush(repo, name, out);
       rmSync(out, { recursive: true });
     },
   );
 };
 
-async function forServices(packages: string[], release: (name: string) => Promise<void>): Promise<number> {
+export async function prune(repo: Repo, name: string): Promise<string> {
+  const out = mkdtempSync(join(repo.lab.dir, 'pruned-'));
+  await expectOutput(repo.npx('turbo', ['prune', `@bench/${name}`, `--out-dir=${out}`]));
+  return out;
+}
+
+export async function forServices(
+  packages: string[],
+  release: (name: string) => Promise<void>,
+): Promise<number> {
   const names = packages
     .map((name) => name.replace('@bench/', ''))
     .filter((name) => name.startsWith('service-'));
@@ -46,9 +54,18 @@ async function forServices(packages: string[], release: (name: string) => Promis
   return names.length;
 }
 
-async function buildAndPush(repo: Repo, name: string, context: string): Promise<void> {
+export async function buildAndPush(
+  repo: Repo,
+  name: string,
+  context: string,
+  ...flags: string[]
+): Promise<void> {
   const reference = `${repo.repository(name)}:${Date.now()}`;
   const options = { cwd: repo.dir, env: repo.env };
-  await run('docker', ['build', `--file=docker/${name}.Dockerfile`, `--tag=${reference}`, context], options);
+  await run(
+    'docker',
+    ['build', `--file=docker/${name}.Dockerfile`, `--tag=${reference}`, ...flags, context],
+    options,
+  );
   await run('docker', ['push', reference], options);
 }

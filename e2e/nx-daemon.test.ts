@@ -50,8 +50,5 @@ test('in a terminal, where Nx folds away what passing tasks print, the version i
       ? ['-q', '/dev/null', ...command.split(' ')]
       : ['-qec', `stty cols 80 rows 24; ${command}`, '/dev/null'];
   const { status, all } = await repo.start('script', args).ended;
-  expect([status, all]).toEqual([
-    0,
-    expect.stringContaining(`Released ${today('rc.0')}: a, b`),
-  ]);
+  expect([status, all]).toEqual([0, expect.stringContaining(`Released ${today('rc.0')}: a, b`)]);
 });

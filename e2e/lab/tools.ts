@@ -10,6 +10,7 @@ const PACKAGES = {
   dockerd: 'docker.io',
   git: 'git',
   htpasswd: 'apache2-utils',
+  jq: 'jq',
   nginx: 'nginx-light',
   openssl: 'openssl',
   podman: 'podman',

@@ -8,13 +8,13 @@ function pluginsOf(nxJson: JsonObject | undefined): unknown[] {
   return Array.isArray(nxJson?.plugins) ? nxJson.plugins : [];
 }
 
-function isOurs(entry: unknown): boolean {
+export function isOurPlugin(entry: unknown): boolean {
   const name = isObject(entry) ? entry.plugin : entry;
   return name === 'lerna-docker' || name === 'lerna-docker/plugin';
 }
 
 export function hasOtherPlugins(nxJson: JsonObject): boolean {
-  return !pluginsOf(nxJson).every(isOurs);
+  return !pluginsOf(nxJson).every(isOurPlugin);
 }
 
 export function checkPluginOptions(options: unknown): Options {
@@ -22,7 +22,7 @@ export function checkPluginOptions(options: unknown): Options {
 }
 
 export function pluginOptions(nxJson: JsonObject | undefined): Options {
-  const entry = pluginsOf(nxJson).find(isOurs);
+  const entry = pluginsOf(nxJson).find(isOurPlugin);
   return checkPluginOptions(isObject(entry) ? entry.options : undefined);
 }
 

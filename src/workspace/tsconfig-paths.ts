@@ -4,9 +4,6 @@ import { joinPath } from '../files/paths.js';
 import type { ProjectGraph } from './project.js';
 import type { RootFiles } from './root.js';
 
-/** Nx reads imports by default only where the root package.json has one of these. */
-const READS_IMPORTS = /^@(?:nx|nrwl)\/(?:workspace|js|node|next|react|angular|web)$/;
-
 /** The root tsconfig that has `paths`, if any, with the places that they lead to. */
 export function tsconfigPaths(root: string): { file: string; places: string[] } | undefined {
   for (const file of ['tsconfig.base.json', 'tsconfig.json']) {
@@ -35,7 +32,15 @@ export function unreadImports({ root, nxJson, manifest }: RootFiles, projects: P
 
 function readsImports(nxJson: JsonObject, manifest: JsonObject | undefined): boolean {
   const config = objectOf(nxJson.pluginsConfig)['@nx/js'];
-  if (config !== undefined) return objectOf(config).analyzeSourceFiles !== false;
+  return config === undefined
+    ? readsImportsByDefault(manifest)
+    : objectOf(config).analyzeSourceFiles !== false;
+}
+
+/** Whether Nx reads imports where nx.json does not say, which it decides by the root package.json. */
+export function readsImportsByDefault(manifest: JsonObject | undefined): boolean {
   const installed = { ...objectOf(manifest?.dependencies), ...objectOf(manifest?.devDependencies) };
-  return Object.keys(installed).some((name) => READS_IMPORTS.test(name));
+  return Object.keys(installed).some((name) =>
+    /^@(?:nx|nrwl)\/(?:workspace|js|node|next|react|angular|web)$/.test(name),
+  );
 }

@@ -1,5 +1,7 @@
 import type { Tree } from '@nx/devkit';
-import { isObject, type JsonObject, objectOf } from '../../files/json.js';
+import { isOurPlugin } from '../../config/plugin-entry.js';
+import type { JsonObject } from '../../files/json.js';
+import { readsImportsByDefault } from '../../workspace/tsconfig-paths.js';
 import { dockerignoreFor } from '../templates/dockerignore.js';
 import { DOCKERIGNORE } from '../tree/dockerignore.js';
 import { setJson, writeJson } from '../tree/json-file.js';
@@ -26,8 +28,8 @@ function registerPlugin(tree: Tree): void {
   } else if (!Array.isArray(nxJson.plugins)) {
     // A list of its own takes the place of the one that nx.json inherits.
     const inherited = inheritedPlugins(tree, nxJson);
-    setJson(tree, 'nx.json', ['plugins'], inherited.some(isOurs) ? inherited : [...inherited, PLUGIN]);
-  } else if (!nxJson.plugins.some(isOurs)) {
+    setJson(tree, 'nx.json', ['plugins'], inherited.some(isOurPlugin) ? inherited : [...inherited, PLUGIN]);
+  } else if (!nxJson.plugins.some(isOurPlugin)) {
     setJson(tree, 'nx.json', ['plugins', -1], PLUGIN);
   }
 }
@@ -37,10 +39,7 @@ function registerPlugin(tree: Tree): void {
  * would fail on a format that is newer than Nx. Once this section exists, sources are analysed unless it says not to.
  */
 function analysisUnderLerna(tree: Tree): JsonObject {
-  const { dependencies, devDependencies } = jsonOf(tree, 'package.json') ?? {};
-  const analysesSources = Object.keys({ ...objectOf(dependencies), ...objectOf(devDependencies) }).some(
-    (name) => /^@nx\/(workspace|js|node|next|react|angular|web)$/.test(name),
-  );
+  const analysesSources = readsImportsByDefault(jsonOf(tree, 'package.json'));
   return { analyzeLockfile: false, ...(!analysesSources && { analyzeSourceFiles: false }) };
 }
 
@@ -48,9 +47,4 @@ function inheritedPlugins(tree: Tree, { extends: base }: JsonObject): unknown[] 
   if (typeof base !== 'string') return [];
   const plugins = jsonOf(tree, base.startsWith('.') ? base : `node_modules/${base}`)?.plugins;
   return Array.isArray(plugins) ? plugins : [];
-}
-
-function isOurs(entry: unknown): boolean {
-  const name = isObject(entry) ? entry.plugin : entry;
-  return name === PLUGIN || name === `${PLUGIN}/plugin`;
 }
