@@ -19,7 +19,10 @@ export async function endRun(
   const { workspaceRoot, taskResults = {}, startTime = Date.now() } = context;
   const printer = new Printer(hookOutput(folder?.read(NOTES.terminal) as Terminal | undefined), process.env);
   const concluded = folder?.read(NOTES.conclusion) as Conclusion | undefined;
-  if (concluded) return show(printer, concluded);
+  if (concluded) {
+    show(printer, concluded);
+    return;
+  }
   const ids = [...stringsOf(folder?.read(NOTES.tasks)), ...Object.keys(taskResults)];
   if (!ids.every((id) => PASSED.includes(taskResults[id]?.status ?? ''))) {
     printer.line(

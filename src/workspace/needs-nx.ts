@@ -1,6 +1,5 @@
 import { hasOtherPlugins } from '../config/plugin-entry.js';
-import { type JsonObject, objectOf, parseJson } from '../files/json.js';
-import { readText } from '../files/text.js';
+import { type JsonObject, objectOf } from '../files/json.js';
 import type { Project } from './project.js';
 import type { RootFiles } from './root.js';
 import { tsconfigPaths } from './tsconfig-paths.js';

@@ -1,13 +1,17 @@
 import { join } from 'node:path';
-import { type JsonObject, objectOf, readJson, stringsOf } from '../files/json.js';
+import { type JsonObject, objectOf, parseJson, stringsOf } from '../files/json.js';
 import { joinPath } from '../files/paths.js';
+import { readText } from '../files/text.js';
 import type { ProjectGraph } from './project.js';
 import type { RootFiles } from './root.js';
 
 /** The root tsconfig that has `paths`, if any, with the places that they lead to. */
 export function tsconfigPaths(root: string): { file: string; places: string[] } | undefined {
   for (const file of ['tsconfig.base.json', 'tsconfig.json']) {
-    const { paths, baseUrl } = objectOf(readJson(join(root, file))?.compilerOptions);
+    // TypeScript takes an empty file too.
+    const text = readText(join(root, file));
+    if (!text?.includes('"paths"')) continue;
+    const { paths, baseUrl } = objectOf(parseJson(text, join(root, file)).compilerOptions);
     const lists = Object.values(objectOf(paths));
     const from = typeof baseUrl === 'string' ? baseUrl : '.';
     if (lists.length > 0)
