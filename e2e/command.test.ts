@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, symlinkSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freePort, run } from './lab/index.js';
@@ -156,4 +156,23 @@ test('a script plans and releases through the API, from CommonJS and from a modu
     { a: 'unchanged', b: 'build' },
     expect.stringContaining('Did you mean "prefix"'),
   ]);
+});
+
+test('the API has types that need neither Nx nor its devkit', async () => {
+  const { installed, env } = await makeRepo({});
+  const file = join(installed, 'typed.mts');
+  const tsc = [
+    join(__dirname, '../node_modules/typescript/bin/tsc'),
+    '--noEmit',
+    '--strict',
+    '--module=node16',
+    '--target=es2022',
+    file,
+  ];
+  writeFileSync(
+    file,
+    "import { plan } from 'lerna-docker';\nexport const wrong: number = (await plan({ push: 'no' })).version;\n",
+  );
+  const errors = await run(process.execPath, tsc, { cwd: installed, env }).catch(({ stdout }) => stdout);
+  expect(errors.match(/^\S+(?=\(\d+,\d+\): error)/gm)).toEqual(['typed.mts', 'typed.mts']);
 });

@@ -1,10 +1,9 @@
-import type { Task } from '@nx/devkit';
 import { stringsOf } from '../files/json.js';
 import { describeError } from '../report/error.js';
 import { Printer } from '../report/printer.js';
 import { printPlan, printResult } from '../report/summary.js';
 import type { HookContext } from './hooks.js';
-import { type Conclusion, type Handover, NOTES, nxRunOf } from './nx-run.js';
+import { type Conclusion, type Handover, NOTES, nxRunOf, type NxTask } from './nx-run.js';
 import type { RunFolder } from './run-folder.js';
 import { hookOutput, type Terminal } from './terminal.js';
 
@@ -14,7 +13,7 @@ const PASSED = ['success', 'local-cache', 'local-cache-kept-existing', 'remote-c
 export async function endRun(
   context: HookContext,
   folder: RunFolder | undefined,
-  releases: Task[],
+  releases: NxTask[],
 ): Promise<void> {
   const { workspaceRoot, taskResults = {}, startTime = Date.now() } = context;
   const printer = new Printer(hookOutput(folder?.read(NOTES.terminal) as Terminal | undefined), process.env);

@@ -1,10 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { TaskResult } from '@nx/devkit';
 import type { Options } from '../config/options.js';
 import { targetNameOf } from '../config/plugin-entry.js';
-import { NOTES } from './nx-run.js';
+import { NOTES, type NxTask } from './nx-run.js';
 import { RUN_VARIABLE, RunFolder } from './run-folder.js';
 
 /** What Nx gives the hooks. Nx 20 has no `id` and no `argv`. */
@@ -13,10 +12,10 @@ export interface HookContext {
   readonly argv?: string[];
   readonly workspaceRoot: string;
   readonly startTime?: number;
-  readonly taskResults?: Record<string, TaskResult>;
+  readonly taskResults?: Record<string, { task: NxTask; status: string }>;
 }
 
-/** The runs that Nx gave no ID. Its daemon serves several runs at once. */
+/** The runs that Nx gave no ID. Its daemon serves several at once, and an earlier one may have been killed. */
 const unnamed: RunFolder[] = [];
 const MOST_UNNAMED = 100;
 
@@ -37,7 +36,7 @@ export async function postTasksExecution(options: Options | undefined, context: 
     const tasks = folder.read(NOTES.tasks);
     return Array.isArray(tasks) && ids.length > 0 && ids.every((task) => tasks.includes(task));
   };
-  const folder = id === undefined ? unnamed.find(isOfThisRun) : folderOf(id);
+  const folder = id === undefined ? unnamed.findLast(isOfThisRun) : folderOf(id);
   const releases = Object.values(taskResults).filter(({ task }) => task.target.target === targetName);
   const wasAskedFor = argv.some((arg) => arg.split(/[=,]/).includes(targetName));
   if (!folder?.exists && releases.length === 0 && !wasAskedFor) return;

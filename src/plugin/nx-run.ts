@@ -1,9 +1,15 @@
-import type { Task } from '@nx/devkit';
 import { parseFlags } from '../config/flags.js';
 import type { Options } from '../config/options.js';
 import { UsageError } from '../errors/failure.js';
-import { stringsOf } from '../files/json.js';
+import { objectOf, stringsOf } from '../files/json.js';
 import type { ReleaseResult } from '../release/result.js';
+
+/** What is read of Nx's tasks. The package's public types must not need `@nx/devkit`, which may be absent. */
+export interface NxTask {
+  target: { target: string; configuration?: string };
+  projectRoot?: string;
+  overrides?: unknown;
+}
 
 /** What the release tasks of one Nx or Lerna run have in common. It is plain data, to be passed between processes. */
 export interface NxRun {
@@ -26,7 +32,7 @@ export interface Handover {
   run: NxRun;
   parts: ReleaseResult[];
   /** Nx's daemon, in which the hook may run, can have another environment than the caller. */
-  env: NodeJS.ProcessEnv;
+  env: Record<string, string | undefined>;
 }
 
 /** The keys of the notes in a run's folder, besides those of single tasks and images. */
@@ -38,12 +44,10 @@ export const NOTES = {
   conclusion: 'conclusion',
 } as const;
 
-export function nxRunOf(root: string, tasks: readonly Task[], startedAt: number): NxRun {
+export function nxRunOf(root: string, tasks: readonly NxTask[], startedAt: number): NxRun {
   // Nx's own reading of the arguments would turn the prerelease 22.50 into the number 22.5.
   const args = tasks
-    .map(({ overrides }) =>
-      stringsOf((overrides as Record<string, unknown> | undefined)?.__overrides_unparsed__),
-    )
+    .map(({ overrides }) => stringsOf(objectOf(overrides).__overrides_unparsed__))
     .find((words) => words.length > 0);
   const { options, positionals } = parseFlags(args ?? []);
   if (positionals[0] !== undefined)
