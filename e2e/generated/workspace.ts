@@ -18,6 +18,8 @@ export class Workspace {
   readonly root = fs.mkdtempSync(join(lab.dir, 'generated-'));
   env: NodeJS.ProcessEnv = {
     ...lab.env,
+    // Yarn remembers a registry's answers by host alone, and the tests' registry has another port in each lab.
+    YARN_GLOBAL_FOLDER: join(lab.dir, 'yarn'),
     DOCKER_REGISTRY: lab.registry,
     DOCKER_IMAGE_PREFIX: basename(this.root).toLowerCase(),
     NO_COLOR: '1',

@@ -13,7 +13,7 @@ const COMMAND = ['lerna-docker'];
 const LERNA = ['lerna', 'run', 'docker-release'];
 const NX = ['nx', 'run-many', '-t', 'docker-release'];
 // With a second target in the run it is the hook that finalizes, here inside the daemon.
-const NX_DAEMON = ['nx', 'run-many', '-t', 'check,docker-release'];
+const NX_DAEMON = ['nx', 'run-many', '-t', 'check,docker-release', '--outputStyle=static'];
 
 const MANAGERS = {
   npm: { exec: ['exec', '--'], files: {} },

@@ -1,11 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, constants, closeSync, openSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { objectOf } from '../files/json.js';
 import type { Output } from '../report/printer.js';
 
 // In a terminal, and in Nx 24 everywhere, what passing tasks print is folded away. With Nx's daemon on, what a hook
-// prints goes to the daemon's log. The version would be seen nowhere, so the hook looks for a way to the user.
+// prints goes to the daemon's log. The version would be seen nowhere, so the hook writes to the terminal itself.
 
 /** The process that the user started, and its terminal. */
 export interface Terminal {
@@ -32,8 +30,7 @@ export function findTerminal(env: NodeJS.ProcessEnv): Terminal | undefined {
 export function hookOutput(terminal: Terminal | undefined): Output {
   // A hook is heard in the user's process or in a plugin worker of it. A daemon that it started is its child too.
   const isDaemon = 'NX_DAEMON' in globalThis;
-  if (!terminal || (!isDaemon && [process.pid, process.ppid].includes(terminal.pid)))
-    return workerLog() ?? process.stdout;
+  if (!terminal || (!isDaemon && [process.pid, process.ppid].includes(terminal.pid))) return process.stdout;
   const write = (text: string): boolean => {
     try {
       // Without O_NOCTTY the daemon could end up with this terminal as its own, and die with it.
@@ -44,19 +41,6 @@ export function hookOutput(terminal: Terminal | undefined): Output {
     } catch {
       return process.stdout.write(text);
     }
-  };
-  return { write };
-}
-
-/** The channel by which a plugin worker of a recent Nx reaches the user, through the daemon too. It has no public name. */
-function workerLog(): Output | undefined {
-  const { cache } = createRequire(__filename);
-  const path = Object.keys(cache).find((file) => /[\\/]isolation[\\/]worker-streaming\.js$/.test(file));
-  const { emitPluginWorkerLog: emit } = objectOf(path && cache[path]?.exports);
-  if (typeof emit !== 'function') return undefined;
-  const write = (text: string): boolean => {
-    (emit as (level: string, message: string) => void)('log', text.replace(/\n$/, ''));
-    return true;
   };
   return { write };
 }
