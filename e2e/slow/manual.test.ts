@@ -31,12 +31,12 @@ test("the manual's commands run as they are shown, in a copy of the example", as
   // Only what differs in the lab is put in: the package, the registry, the base image, its network, and the day.
   const shell = async (code) => {
     const script = code
+      .replaceAll('/tmp/', `${repo.dir}/.git/`)
       .replace(/(install --save-dev|add) lerna-docker/, `$1 lerna-docker@file:${tarball}`)
       .replace(/^export DOCKER_REGISTRY=.*/m, '')
       .replace(/:dockerfile user_service/, `$& --baseImage=${lab.nodeImage}`)
       .replace(/^npx lerna-docker +#.*/m, 'npx lerna-docker --network=host')
-      .replaceAll('2023.1.1-rc.1', today('rc.0'))
-      .replaceAll('/tmp/', `${repo.dir}/.git/`);
+      .replaceAll('2023.1.1-rc.1', today('rc.0'));
     const { status, all } = await repo.start('bash', ['-euo', 'pipefail', '-c', script]).ended;
     expect(status, all).toBe(0);
     return all;
