@@ -165,8 +165,8 @@ test('the API has types that need neither Nx nor its devkit', async () => {
     join(__dirname, '../node_modules/typescript/bin/tsc'),
     '--noEmit',
     '--strict',
-    '--module=node16',
-    '--target=es2022',
+    ...['--module', 'node16'],
+    ...['--target', 'es2022'],
     file,
   ];
   writeFileSync(
