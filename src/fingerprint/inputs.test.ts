@@ -188,7 +188,7 @@ describe('the place of a workspace', () => {
   const below = (files: Files): Files =>
     Object.fromEntries(Object.entries(files).map(([path, content]) => [`my apps/é/${path}`, content]));
   const nested = (...layers: Files[]) => {
-    const box = new Sandbox(...layers.map(below), { 'my apps/shared.txt': '', 'my apps/other.txt': '' });
+    const box = new Sandbox(...layers.map(below), { 'my apps/common.txt': '', 'my apps/other.txt': '' });
     box.root = join(box.dir, 'my apps/é');
     return box;
   };
@@ -211,10 +211,10 @@ describe('the place of a workspace', () => {
   });
 
   it('lets a context above it name files on both sides', async () => {
-    const box = nested(ACME, api('COPY shared.txt é/packages/tools /app/'), {
+    const box = nested(ACME, api('COPY common.txt é/packages/tools /app/'), {
       'nx.json': nxJson({ images: { api: { context: '..' } } }),
     });
-    expect(await box.reasons({ 'my apps/shared.txt': '1' })).toEqual({ api: ['../shared.txt changed'] });
+    expect(await box.reasons({ 'my apps/common.txt': '1' })).toEqual({ api: ['../common.txt changed'] });
     expect(await box.reasons(below({ 'packages/tools/a': '' }))).toEqual({ api: ['packages/tools changed'] });
     expect(
       await box.reasons({ 'my apps/other.txt': '1', ...below({ 'packages/tools/dist/a': '' }) }),

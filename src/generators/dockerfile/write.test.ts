@@ -147,13 +147,13 @@ describe('flags', () => {
 });
 
 describe('secrets', () => {
-  test.each(['legacy-peer-deps=true', 'registry=https://registry.npmjs.org/', '# _authToken=a'])(
+  test.each(['legacy-peer-deps=true', 'registry=https://registry.yarnpkg.com/', '# _authToken=a'])(
     'an .npmrc of %s needs no mount, so the legacy builder can build',
     (npmrc) =>
       expect(dockerfileFor(SERVICE, { '.npmrc': npmrc })).not.toMatch(/--mount|--parents|<<|syntax=/),
   );
 
-  test.each(['@acme:registry=https://npm.example.com', '//registry.npmjs.org/:_authToken=a'])(
+  test.each(['@acme:registry=https://npm.example.com', '//registry.yarnpkg.com/:_authToken=a'])(
     'an .npmrc of %s is mounted and not sent',
     (npmrc) => {
       const { generate, read, targetOptions } = workspaceOf(SERVICE, { '.npmrc': npmrc });

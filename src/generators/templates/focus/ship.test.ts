@@ -89,13 +89,13 @@ test('a library that Nx built into dist is linked, with its dependencies', () =>
 test('a link brings its target, and one that leads nowhere is left out', () => {
   const stage = stageOf({
     ...api({}),
-    'apps/api/shared': '-> ../../shared',
+    'apps/api/static': '-> ../../static',
     'apps/api/gone': '-> nowhere',
-    'shared/a': '',
+    'static/a': '',
   });
   stage.focus('ship apps/api index');
   expect(stage.filesIn('service').join(' ')).toBe(
-    'apps/api/index.js apps/api/package.json apps/api/shared package.json shared/a stop-on-signal.cjs',
+    'apps/api/index.js apps/api/package.json apps/api/static package.json static/a stop-on-signal.cjs',
   );
 });
 
