@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { lab } from './lab/current.js';
@@ -34,6 +34,9 @@ describe.concurrent('a release', () => {
     onTestFinished(() => registry.stop());
     const repo = await workspace(['a'], withOptions({ tags: ['latest'] }));
     const DOCKER_CONFIG = mkdtempSync(join(lab.dir, 'config-'));
+    cpSync(join(`${lab.env.DOCKER_CONFIG}`, 'cli-plugins'), join(DOCKER_CONFIG, 'cli-plugins'), {
+      recursive: true,
+    });
     const outputs = {
       GITHUB_OUTPUT: join(repo.dir, '.git/output'),
       GITHUB_STEP_SUMMARY: join(repo.dir, '.git/summary'),

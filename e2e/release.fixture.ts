@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import type { TestContext } from 'vitest';
 import type { ReleaseResult } from '../src/release/result.js';
 import { lab } from './lab/current.js';
-import { buildkitEnv } from './lab/index.js';
 import { type Proxy, type ProxyRequest, startProxy } from './lab/proxy.js';
 import type { Files, Ran, Repo } from './workspaces/repo.js';
 import { makeRepo, services } from './workspaces/services.js';
@@ -38,8 +37,7 @@ export const tomorrow = (): { env: NodeJS.ProcessEnv } => fakeClock('2020-05-18T
 /** A repository of services whose clock stands at noon of `DAY`. */
 export async function workspace(names: string[], files: Files = {}): Promise<Repo> {
   const repo = await makeRepo({ ...services(...names), ...files });
-  // The legacy builder makes a container for each label, which takes several times as long.
-  Object.assign(repo.env, lab.engine === 'docker' && buildkitEnv(lab), fakeClock('2020-05-17T12:00:00Z').env);
+  Object.assign(repo.env, fakeClock('2020-05-17T12:00:00Z').env);
   return repo;
 }
 

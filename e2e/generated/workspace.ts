@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { lab, tarball } from '../lab/current.js';
-import { buildkitEnv, run } from '../lab/index.js';
+import { run } from '../lab/index.js';
 import { packageManager, type PackageManagerName } from '../package-managers.js';
 
 export type Files = Record<string, string | object>;
@@ -41,11 +41,6 @@ export class Workspace {
     await workspace.install();
     await workspace.commit();
     return workspace;
-  }
-
-  /** Buildah, where the lab has no Docker, mounts secrets too. */
-  useBuildKit(): void {
-    if (lab.engine === 'docker') this.env = buildkitEnv({ ...lab, env: this.env });
   }
 
   write(files: Files): void {

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { nxJson, Sandbox } from '../../src/workspace/sandbox.fixture.js';
 import { lab } from '../lab/current.js';
-import { buildkitEnv, run } from '../lab/index.js';
+import { run } from '../lab/index.js';
 
 /** Each holds its own path, so that it can be told wherever it lands. */
 const PATHS = [
@@ -37,8 +37,8 @@ async function compare(env: NodeJS.ProcessEnv, lines: string, ignore: string): P
 }
 
 describe.each([
-  ['the legacy builder', () => lab.env],
-  ['BuildKit', () => buildkitEnv(lab)],
+  ['the legacy builder', () => ({ ...lab.env, DOCKER_BUILDKIT: '0' })],
+  ['BuildKit', () => lab.env],
 ])('what counts is what %s puts into an image', (_, env) => {
   it.each([
     [

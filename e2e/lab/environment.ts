@@ -1,9 +1,10 @@
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { LAUNCHERS } from './tools.js';
 
 /** What would steer the product, its engines, git, Nx or a package manager from outside. */
 const OUTER =
-  /^(DOCKER_|BUILDKIT_|BUILDX_|BUILDAH_|CONTAINERS?_|REGISTRY_|VERSION_|INPUT_|GITHUB_|GITLAB_|RUNNER_|NX_|LERNA_|npm_|GIT_|VITEST)|^(CI|TEST|NODE_ENV|NODE_PATH|INIT_CWD|FORCE_COLOR|NO_COLOR)$/i;
+  /^(DOCKER_|(EXPERIMENTAL_)?BUILDKIT_|BUILDX_|BUILDAH_|CONTAINERS?_|REGISTRY_|VERSION_|INPUT_|GITHUB_|GITLAB_|RUNNER_|NX_|LERNA_|npm_|GIT_|VITEST)|^(CI|TEST|SOURCE_DATE_EPOCH|NODE_ENV|NODE_PATH|INIT_CWD|FORCE_COLOR|NO_COLOR)$/i;
 /** How this machine reaches its package registry. */
 const NETWORK = /^(GIT_SSL_|npm_config_(registry|cafile|(https_|no)?proxy)$)/i;
 
@@ -20,12 +21,12 @@ export function cleanEnvironment(dir: string): NodeJS.ProcessEnv {
   const path = (process.env.PATH ?? '')
     .split(delimiter)
     .filter((entry) => !/node_modules.\.bin$/.test(entry));
-  mkdirSync(join(dir, 'docker-config'));
+  mkdirSync(join(dir, 'docker-config/cli-plugins'), { recursive: true });
   writeFileSync(join(dir, 'gitconfig'), GIT_CONFIG);
   return {
     ...Object.fromEntries(inherited),
     ...containerStorage(dir),
-    PATH: path.join(delimiter),
+    PATH: [...path, LAUNCHERS].join(delimiter),
     DOCKER_HOST: `unix://${join(dir, 'no-engine.sock')}`,
     DOCKER_CONFIG: join(dir, 'docker-config'),
     GIT_CONFIG_GLOBAL: join(dir, 'gitconfig'),

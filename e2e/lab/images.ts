@@ -40,14 +40,12 @@ export async function pullBaseImages(registry: string, env: NodeJS.ProcessEnv): 
 
 /** Pushes gzipped layers as an image to an open, plain registry, with no engine. Gives the image's digest. */
 export async function pushLayers(reference: string, layers: string[], config: object): Promise<string> {
-  const [, host, path, tag] = /^([^/]+)\/(.+):([^:]+)$/.exec(reference) ?? [];
-  const api = `http://${host}/v2/${path}`;
-  const upload = async (mediaType: string, body: Buffer): Promise<object> => {
-    const digest = digestOf(body);
-    const started = await send(`${api}/blobs/uploads/`, { method: 'POST' });
-    await send(`${started.headers.get('location')}&digest=${digest}`, { method: 'PUT', body });
-    return { mediaType, size: body.length, digest };
-  };
+  const [, repository = '', tag = ''] = /^(.+):([^:]+)$/.exec(reference) ?? [];
+  const upload = async (mediaType: string, body: Buffer): Promise<object> => ({
+    mediaType,
+    size: body.length,
+    digest: await pushBlob(repository, body),
+  });
   const blobs = layers.map((layer) => readFileSync(layer));
   const created = '2020-01-01T00:00:00Z';
   const image = {
@@ -65,8 +63,24 @@ export async function pushLayers(reference: string, layers: string[], config: ob
     config: await upload(`${MEDIA}.container.image.v1+json`, Buffer.from(JSON.stringify(image))),
     layers: await Promise.all(blobs.map((blob) => upload(`${MEDIA}.image.rootfs.diff.tar.gzip`, blob))),
   });
-  await send(`${api}/manifests/${tag}`, { method: 'PUT', headers: { 'content-type': mediaType }, body });
+  return pushManifest(repository, tag, body);
+}
+
+export async function pushBlob(repository: string, body: Buffer): Promise<string> {
+  const digest = digestOf(body);
+  const started = await send(`${apiOf(repository)}/blobs/uploads/`, { method: 'POST' });
+  await send(`${started.headers.get('location')}&digest=${digest}`, { method: 'PUT', body });
+  return digest;
+}
+
+export async function pushManifest(repository: string, tag: string, body: string): Promise<string> {
+  const headers = { 'content-type': JSON.parse(body).mediaType };
+  await send(`${apiOf(repository)}/manifests/${tag}`, { method: 'PUT', headers, body });
   return digestOf(body);
+}
+
+function apiOf(repository: string): string {
+  return `http://${repository.replace('/', '/v2/')}`;
 }
 
 async function send(url: string, request: RequestInit): Promise<Response> {

@@ -1,13 +1,15 @@
 import { writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { isRootOnDebian } from './debian.js';
+import { withDocker } from './docker.js';
 import { startDockerd } from './engines.js';
 import { cleanEnvironment } from './environment.js';
 import { type BaseImages, makeBaseImages, pullBaseImages } from './images.js';
 import { keepFolder, type Kept, makeFolder } from './kept.js';
 import { startRegistry } from './registry.js';
 import { run, succeeds } from './run.js';
-import { ensureTools, isRootOnDebian } from './tools.js';
+import { ensureTools } from './tools.js';
 
 /** Plain data, so that it can be handed to another process. */
 export interface LabInfo extends BaseImages {
@@ -47,9 +49,9 @@ export async function startLab(): Promise<Lab> {
 }
 
 async function ownEngine(env: NodeJS.ProcessEnv): Promise<LabEngine> {
-  await ensureTools('dockerd', 'docker-registry', 'busybox', 'git');
+  const [dockerEnv] = await Promise.all([withDocker(env), ensureTools('runc', 'docker-registry', 'git')]);
   try {
-    return { engine: 'docker', ...(await startDockerd(env)) };
+    return { engine: 'docker', ...(await startDockerd(dockerEnv)) };
   } catch (error) {
     console.error(`lab: using Buildah, because dockerd cannot start here: ${(error as Error).message}`);
     await ensureTools('buildah');
@@ -58,9 +60,9 @@ async function ownEngine(env: NodeJS.ProcessEnv): Promise<LabEngine> {
 }
 
 async function contributorsDocker(env: NodeJS.ProcessEnv): Promise<LabEngine> {
-  if (!(await succeeds('docker', ['version']))) {
+  if (!(await succeeds('docker', ['version'])) || !(await succeeds('docker', ['buildx', 'version']))) {
     throw new Error(
-      'The lab needs a running Docker. Install Docker Desktop or Docker Engine (https://docs.docker.com/get-docker/) ' +
+      'The lab needs a running Docker with buildx. Install Docker Desktop or Docker Engine (https://docs.docker.com/get-docker/) ' +
         'and start it, so that "docker version" works without sudo.',
     );
   }

@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { rootCertificates } from 'node:tls';
+import { CACHE } from './debian.js';
 import { makeFolder } from './kept.js';
 import { run } from './run.js';
-import { findProgram } from './tools.js';
+import { findProgram, unpackTool } from './tools.js';
 
-const CACHE = join(__dirname, '../../node_modules/.cache/lab');
 export const CA_BUNDLE = '/etc/ssl/certs/ca-certificates.crt';
 
 /**
@@ -51,8 +51,8 @@ export async function copyProgram(program: string, root: string, path: string = 
   fs.copyFileSync(program, place(root, path));
 }
 
-export function busyboxLayer(): Promise<string> {
-  const busybox = findProgram('busybox') ?? '/bin/busybox';
+export async function busyboxLayer(): Promise<string> {
+  const { program: busybox } = await unpackTool('busybox');
   return makeLayer('busybox', [busybox], async (root) => {
     await copyProgram(busybox, root, '/bin/busybox');
     const applets = (await run(busybox, ['--list'])).split('\n').filter((applet) => applet !== 'busybox');

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
+import { isRootOnDebian } from './debian.js';
 import { makeFolder, startDaemon } from './kept.js';
-import { run } from './run.js';
-import { ensureTools, findProgram, isRootOnDebian } from './tools.js';
+import { ensureTools, findProgram, runTool } from './tools.js';
 
 export interface RegistrySetup {
   /** Asks for this login, with Basic authentication. */
@@ -37,8 +37,6 @@ export async function freePort(): Promise<number> {
 /** Starts an empty `docker-registry`: Debian's, or else the official image in the contributor's Docker. */
 export async function startRegistry({ htpasswd, tls, config }: RegistrySetup = {}): Promise<LabRegistry> {
   if (isRootOnDebian()) await ensureTools('docker-registry');
-  if (htpasswd) await ensureTools('htpasswd');
-  if (tls) await ensureTools('openssl');
   const native = findProgram('docker-registry');
   const dir = makeFolder();
   const port = await freePort();
@@ -73,13 +71,13 @@ export async function startRegistry({ htpasswd, tls, config }: RegistrySetup = {
 
 async function makeHtpasswd(dir: string, login: { username: string; password: string }): Promise<string> {
   const path = join(dir, 'htpasswd');
-  await run('htpasswd', ['-cbB', '-C', '4', path, login.username, login.password]);
+  await runTool('htpasswd', ['-cbB', '-C', '4', path, login.username, login.password]);
   return path;
 }
 
 async function makeCertificate(dir: string): Promise<{ certificate: string; key: string }> {
   const [certificate, key] = [join(dir, 'ca.crt'), join(dir, 'private.pem')];
-  await run('openssl', [
+  await runTool('openssl', [
     ...['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-days', '2', '-subj', '/CN=lab'],
     ...['-addext', 'subjectAltName=IP:127.0.0.1,DNS:localhost', '-keyout', key, '-out', certificate],
   ]);

@@ -9,7 +9,6 @@ import { freePort } from '../lab/index.js';
 
 async function create(...args: Parameters<typeof Workspace.create>): Promise<Workspace> {
   const workspace = await Workspace.create(...args);
-  workspace.useBuildKit();
   return workspace;
 }
 

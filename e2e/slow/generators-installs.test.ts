@@ -44,7 +44,6 @@ test('an .npmrc with a token reaches the install with its settings, and is in no
     },
     'pnpm',
   );
-  workspace.useBuildKit();
   await workspace.generate('api');
   const image = await workspace.release('api');
   expect((await visit(image)).pages).toEqual(['1']);
@@ -56,7 +55,6 @@ test('a token that the .npmrc takes from the environment is a secret too', async
   const workspace = await Workspace.create({ ...usesPrivate, '.npmrc': npmrc(token) });
   workspace.write({ '.npmrc': npmrc('${NPM_TOKEN}') });
   workspace.env.NPM_TOKEN = token;
-  workspace.useBuildKit();
   await workspace.generate('api');
   expect((await visit(await workspace.release('api'))).pages).toEqual(['1']);
   await expectInNoStage(
@@ -71,7 +69,6 @@ test('a .yarnrc.yml with a token is in no stage', async () => {
   const scope = `npmScopes:\n  private:\n    npmRegistryServer: http://${registry.host}\n    npmAuthToken: ${token}\n`;
   const yarnrc = `${scope}unsafeHttpWhitelist: [127.0.0.1]\n`;
   const workspace = await Workspace.create({ ...usesPrivate, '.yarnrc.yml': yarnrc, 'nx.json': {} }, 'yarn4');
-  workspace.useBuildKit();
   await workspace.generate('api');
   expect((await visit(await workspace.release('api'))).pages).toEqual(['1']);
   await expectInNoStage(workspace, '.yarnrc.yml', '--secret=id=yarnrc,src=.yarnrc.yml');
@@ -99,7 +96,6 @@ test('Buildah builds with the settings of a public .npmrc, and installs no devel
 test('a service that starts with Bun gets Bun, and ends on SIGTERM', async () => {
   const files = plainService('typeof Bun', { scripts: { start: 'bun run server.js' } });
   const workspace = await Workspace.create(files, 'bun');
-  workspace.useBuildKit();
   await workspace.generate('api');
   expect(await visit(await workspace.release('api'))).toEqual({ pages: ['object'], status: 143 });
 });
@@ -113,7 +109,6 @@ test('npm builds although a development package lies outside the workspace, and 
       devDependencies: { ...TOOLS, 'lerna-docker': `file:${tarball}` },
     },
   });
-  workspace.useBuildKit();
   expect(await workspace.generate('api')).toContain('which a build cannot see');
   expect((await visit(await workspace.release('api'))).pages).toEqual(['3']);
 });

@@ -34,7 +34,7 @@ describe.each(Object.entries(flavours))('%s', (_, flavour) => {
   beforeAll(async () => {
     workspace = await createServices(flavour);
     // npm's turn is the legacy builder's too. BuildKit is quicker.
-    if (flavour !== NPM) workspace.useBuildKit();
+    if (flavour === NPM) workspace.env.DOCKER_BUILDKIT = '0';
     await workspace.generate('user_service');
   });
 
