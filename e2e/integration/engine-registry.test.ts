@@ -1,19 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { lab } from '../lab/current.js';
-import { emptyEngine, type LabRegistry, run, startEngine, startRegistry } from '../lab/index.js';
-import { startProxy } from '../lab/proxy.js';
+import { type LabRegistry, run, startRegistry } from '../lab/index.js';
+import { errorReply } from '../lab/proxy.js';
 import {
   envFor,
   folderWith,
-  fromRegistry,
   imageAt,
   isDocker,
   kinds,
   newRepository,
   open,
+  registryProxy,
+  startKind,
+  tagsOf,
 } from './engine.fixture.js';
 
 const ours = { username: 'ci-bot', password: `p a$s:"${randomUUID()}` };
@@ -29,18 +31,6 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([first.stop(), second.stop()]));
 
-async function proxy() {
-  const started = await startProxy(lab.registry);
-  onTestFinished(() => started.stop());
-  return started;
-}
-
-const refusal = (status: number, code: string) => ({
-  status,
-  headers: { 'content-type': 'application/json' },
-  body: JSON.stringify({ errors: [{ code, message: 'refused by the test' }] }),
-});
-
 describe.each(kinds)('%s', (kind) => {
   let env: NodeJS.ProcessEnv;
   beforeAll(async () => void (env = await envFor(kind)));
@@ -50,6 +40,7 @@ describe.each(kinds)('%s', (kind) => {
     const config = JSON.stringify({
       credsStore: 'lab',
       credHelpers: { [first.host]: 'lab', [second.host]: 'lab' },
+      cliPluginsExtraDirs: [join(`${env.DOCKER_CONFIG}`, 'cli-plugins')],
     });
     const home = folderWith({
       'config.json': config,
@@ -62,7 +53,8 @@ describe.each(kinds)('%s', (kind) => {
 
     const base = request(TINY, { repository: newRepository(second.host) });
     const digest = await (await build(base)).push();
-    await run(isDocker(kind) ? 'docker' : 'buildah', ['rmi', `${base.repository.name}:fp-rc-1`], { env });
+    if (!isDocker(kind)) await run('buildah', ['rmi', '--all', '--force'], { env });
+    else if (kind !== 'remote') await run('docker', ['rmi', `${base.repository.name}:fp-rc-1`], { env });
     const wanted = request(`FROM ${base.repository.name}@${digest}\nCOPY a /b`, {
       repository: newRepository(first.host),
     });
@@ -79,17 +71,22 @@ describe.each(kinds)('%s', (kind) => {
   test('sends the login to no other host, and does not repeat a refused push', async () => {
     const login = { host: first.host, ...theirs };
     const { request, build, lines } = await open(kind, { env, login, files: { a: '' } });
-    const image = await build(request(TINY, { repository: newRepository(second.host) }));
-    await expect(image.push()).rejects.toThrow(/^Cannot push .*auth/s);
+    const building = build(request(TINY, { repository: newRepository(second.host) }));
+    await expect(building.then((image) => image.push())).rejects.toThrow(
+      kind === 'remote' ? /^Cannot build .*failed to push.*auth/is : /^Cannot push .*auth/is,
+    );
     expect(lines.join()).not.toContain('trying again');
   });
 
-  test('pushes again after a passing fault', async () => {
-    const faulty = await proxy();
+  test.each([
+    ['with no body', { status: 503 }],
+    ['in words of its own', errorReply(503, 'UNAVAILABLE', 'back in a moment')],
+  ])('pushes again after a passing fault that the registry tells %s', async (_, fault) => {
+    const faulty = await registryProxy();
     const { release, lines } = await open(kind, { env, files: { a: '' } });
     faulty.intercept = ({ method, path }) =>
       method === 'PUT' && path.includes('/manifests/') && !lines.join().includes('trying again')
-        ? { status: 503 }
+        ? fault
         : undefined;
     const image = await release(TINY, { repository: newRepository(faulty.host) });
     expect(lines).toContain('The push failed; trying again in 1 s.');
@@ -97,15 +94,8 @@ describe.each(kinds)('%s', (kind) => {
   });
 
   test('reuses the install layer on an emptied engine, within the trusted scopes only', async () => {
-    const own = isDocker(kind)
-      ? await startEngine(lab)
-      : { ...lab, engine: 'buildah' as const, env, stop() {} };
-    onTestFinished(() => own.stop());
-    const files = { 'package.json': '{}', source: '' };
-    const { release, root } = await open(kind, {
-      env: isDocker(kind) ? await envFor(kind, own) : env,
-      files,
-    });
+    const own = await startKind(kind, { own: true });
+    const { release, root } = await open(kind, { env: own.env, files: { 'package.json': '{}', source: '' } });
     const text = [
       `FROM ${lab.baseImage} AS deps`,
       'COPY package.json /app/',
@@ -122,8 +112,8 @@ describe.each(kinds)('%s', (kind) => {
     const install = async (...cacheScopes: string[]) => {
       const source = randomUUID();
       writeFileSync(join(root, 'source'), source);
-      await emptyEngine(own);
-      const image = await (await release(text, { ...changes, cacheScopes })).unpack();
+      await own.empty();
+      const image = await (await release(text, { ...changes, cacheScopes, tag: source })).unpack();
       expect(readFileSync(join(image, 'source'), 'utf8')).toBe(source);
       return readFileSync(join(image, 'installed'), 'utf8');
     };
@@ -136,11 +126,11 @@ describe.each(kinds)('%s', (kind) => {
   });
 
   test('only warns where the cache can be neither read nor written', async () => {
-    const strict = await proxy();
-    strict.intercept = ({ path }) => (/cache-rc(\/|$)/.test(path) ? refusal(403, 'DENIED') : undefined);
+    const strict = await registryProxy();
+    strict.intercept = ({ path }) => (/cache-rc(\/|$)/.test(path) ? errorReply(403, 'DENIED') : undefined);
     const { release, lines } = await open(kind, { env, files: { a: randomUUID() } });
     const image = await release(TINY, { repository: newRepository(strict.host), options: { cache: true } });
-    expect((await (await fromRegistry(`${image.path}/tags/list`)).json()).tags).toEqual(['fp-rc-1']);
+    expect(await tagsOf(image)).toEqual(['fp-rc-1']);
     expect(lines).toContainEqual(expect.stringMatching(/^Warning: Cannot write the layer cache .*cache-rc/));
   });
 });

@@ -1,26 +1,58 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { onTestFinished } from 'vitest';
+import { afterAll, onTestFinished } from 'vitest';
 import type { BuildRequest, EngineOptions } from '../../src/engine/engine.js';
 import { findEngine } from '../../src/engine/find.js';
 import { requestFor } from '../../src/engine/request.fixture.js';
+import { createRegistry } from '../../src/registry/client.js';
 import { repositoryOf } from '../../src/registry/reference.js';
 import { lab } from '../lab/current.js';
-import { buildahEnv, buildkitEnv, type LabInfo, run } from '../lab/index.js';
+import { buildahEnv, emptyEngine, oldClientEnv, run, startBuilder, startEngine } from '../lab/index.js';
+import { startProxy } from '../lab/proxy.js';
 
-export type Kind = 'legacy' | 'buildkit' | 'buildah' | 'podman';
+/** Buildx on the classic store, on the containerd store, and on a builder with the remote driver. */
+export const BUILDX = ['buildx', 'containerd', 'remote'] as const;
+const DOCKER = [...BUILDX, 'old client', 'legacy'] as const;
+const BUILDAH = ['buildah', 'podman'] as const;
+
+export type Kind = (typeof DOCKER | typeof BUILDAH)[number];
 
 /** Where dockerd cannot start, the lab has said so. */
-export const kinds: Kind[] =
-  lab.engine === 'docker' ? ['legacy', 'buildkit', 'buildah', 'podman'] : ['buildah', 'podman'];
+export const kinds: Kind[] = lab.engine === 'docker' ? [...DOCKER, ...BUILDAH] : [...BUILDAH];
 
-export const isDocker = (kind: Kind) => kind === 'legacy' || kind === 'buildkit';
+export const isDocker = (kind: Kind) => kind !== 'buildah' && kind !== 'podman';
+export const isBuildx = (kind: Kind) => BUILDX.some((each) => each === kind);
 
-export async function envFor(kind: Kind, host: LabInfo = lab) {
-  if (kind === 'legacy') return { ...host.env, DOCKER_BUILDKIT: '0' };
-  return kind === 'buildkit' ? buildkitEnv(host) : buildahEnv(host);
+const stops: (() => Promise<void>)[] = [];
+afterAll(() => Promise.all(stops.map((stop) => stop())));
+
+/** An engine of a kind, which ends with the test file. Only one that is `own` may be emptied. */
+export async function startKind(kind: Kind, { own = false } = {}) {
+  if (!isDocker(kind)) {
+    const env = await buildahEnv(lab);
+    return { env, empty: () => emptyEngine({ ...lab, engine: 'buildah', env }) };
+  }
+  if (kind === 'remote') {
+    const { env, nodes, stop } = await startBuilder(lab);
+    stops.push(stop);
+    return { env, empty: () => emptyEngine(nodes[0]) };
+  }
+  const store = kind === 'containerd' ? 'containerd' : 'classic';
+  const host =
+    own || store === 'containerd' ? await startEngine(lab, { store }) : { ...lab, stop: async () => {} };
+  stops.push(host.stop);
+  const env = kind === 'old client' ? await oldClientEnv(host) : host.env;
+  return { env: kind === 'legacy' ? { ...env, DOCKER_BUILDKIT: '0' } : env, empty: () => emptyEngine(host) };
+}
+
+const started = new Map<Kind, Promise<{ env: NodeJS.ProcessEnv }>>();
+
+/** The environment of an engine that the tests of one file share. */
+export async function envFor(kind: Kind) {
+  if (!started.has(kind)) started.set(kind, startKind(kind));
+  return (await started.get(kind)!).env;
 }
 
 export function folderWith(files: Record<string, string>) {
@@ -35,12 +67,16 @@ export function folderWith(files: Record<string, string>) {
 export const newRepository = (host = lab.registry) => repositoryOf(host, 'engine', randomUUID());
 
 /** An engine on a new workspace, and ways to build there that record the progress. */
-export async function open(kind: Kind, options: Partial<EngineOptions> & { files?: Record<string, string> }) {
+export async function open(
+  kind: Kind,
+  options: Partial<EngineOptions> & { files?: Record<string, string> } = {},
+) {
   const root = folderWith(options.files ?? {});
   const env = options.env ?? (await envFor(kind));
   const name = isDocker(kind) ? 'docker' : (kind as 'buildah' | 'podman');
-  const engine = await findEngine({ name, root, insecureHosts: [], ...options, env });
-  onTestFinished(() => engine.close());
+  const registry = createRegistry({ env, login: options.login });
+  const engine = await findEngine({ name, root, insecureHosts: [], registry, ...options, env });
+  onTestFinished(() => [engine, registry].forEach((each) => each.close()));
   const [lines, steps] = [[] as string[], [] as string[]];
   const progress = {
     output: (line) => lines.push(line),
@@ -100,5 +136,20 @@ export async function imageAt(path: string, reference: string) {
       }
       return root;
     },
+    async read(file: string) {
+      return readFileSync(join(await this.unpack(), file), 'utf8');
+    },
   };
+}
+
+export async function tagsOf({ path }: { path: string }): Promise<string[]> {
+  const response = await fetch(`http://${lab.registry}/v2/${path}/tags/list`);
+  return response.status === 404 ? [] : ((await response.json()).tags ?? []).sort();
+}
+
+/** A proxy in front of the lab's registry, which ends with the test. */
+export async function registryProxy() {
+  const proxy = await startProxy(lab.registry);
+  onTestFinished(() => proxy.stop());
+  return proxy;
 }

@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { findEngine } from '../../src/engine/find.js';
 import { Failure, UsageError } from '../../src/errors/failure.js';
+import { createRegistry } from '../../src/registry/client.js';
 import { lab } from '../lab/current.js';
 import { run } from '../lab/index.js';
-import { envFor, folderWith, imageAt, isDocker, kinds, open } from './engine.fixture.js';
+import { envFor, folderWith, imageAt, isBuildx, isDocker, kinds, open, tagsOf } from './engine.fixture.js';
 
 const FROM = `FROM ${lab.baseImage}`;
 const ODD = [
@@ -39,8 +40,8 @@ describe.each(kinds)('%s', (kind) => {
     const { engine, release, steps, root } = await open(kind, { env, files: { a: 'a' } });
     const image = await release(`${FROM}\nCOPY a /a\nHEALTHCHECK CMD true`);
 
-    const names = { legacy: 'docker (legacy builder)', buildkit: expect.stringMatching(/BuildKit|buildx/) };
-    expect(engine.description).toEqual(names[kind] ?? kind);
+    const names = { legacy: 'docker (legacy builder)', 'old client': 'docker (BuildKit)' };
+    expect(engine.description).toBe(isBuildx(kind) ? 'docker (buildx)' : (names[kind] ?? kind));
     expect((await imageAt(image.path, 'fp-rc-1')).digest).toBe(image.digest);
     expect((await image.config()).config.Healthcheck.Test).toEqual(['CMD-SHELL', 'true']);
     expect(steps).toContainEqual(expect.stringMatching(/^2\/\d COPY a \/a$/));
@@ -148,11 +149,12 @@ describe.each(kinds)('%s', (kind) => {
     const { engine, request, build } = await open(kind, { env, files: { a: '' } });
     const wanted = request('FROM scratch\nCOPY a /', { labels: { by: 'us' } });
     const ours = await build(wanted);
-    await build({ ...wanted, labels: { by: 'them' } });
+    await build({ ...wanted, push: false, labels: { by: 'them' } });
+    expect(await tagsOf(wanted.repository)).toEqual([]);
     const digest = await ours.push();
     const pushed = await imageAt(wanted.repository.path, 'fp-rc-1');
     expect([pushed.digest, (await pushed.config()).config.Labels.by]).toEqual([digest, 'us']);
-    if (isDocker(kind)) {
+    if (isDocker(kind) && kind !== 'remote') {
       const local = await engine.localImage(`${wanted.repository.name}:fp-rc-1`);
       expect(local?.repoDigests).toContain(`${wanted.repository.name}@${digest}`);
     }
@@ -167,6 +169,13 @@ describe.each(kinds)('%s', (kind) => {
     expect(failure).toBeInstanceOf(Failure);
     expect(failure.message).toMatch(/^Cannot build api: .*the 42nd fault/s);
     expect(tree(scratch)).toEqual([]);
+  });
+
+  test("shows a failed step's own last output, however long the instruction", async () => {
+    const { release } = await open(kind, { env });
+    const filler = Array.from({ length: 60 }, (_, at) => `  && true ${at} \\`);
+    const text = [FROM, 'RUN true \\', ...filler, '  && echo the $((6 * 7))nd fault && false'].join('\n');
+    await expect(release(text)).rejects.toThrow(/^ +the 42nd fault$/m);
   });
 
   test('stops a build, and what it runs, on abort', async () => {
@@ -221,6 +230,7 @@ describe.each(kinds)('%s', (kind) => {
         `${FROM}\nRUN --mount=type=secret,id=npmrc --mount=type=secret,id=token ${script}`,
         {
           options: { secrets },
+          fresh: true,
           dockerfile: { features: ['RUN --mount'] },
         },
       );
@@ -267,7 +277,9 @@ describe.each(kinds)('%s', (kind) => {
         '"provenance"',
       );
     });
+  }
 
+  if (isBuildx(kind) || !isDocker(kind)) {
     test('copies from a named context', async () => {
       const { release } = await open(kind, { env, files: { 'shared/a': '' } });
       const image = await release('FROM scratch\nCOPY --from=extra a /', {
@@ -279,7 +291,7 @@ describe.each(kinds)('%s', (kind) => {
 });
 
 describe('finding an engine', () => {
-  const options = { root: lab.dir, insecureHosts: [] };
+  const options = { root: lab.dir, insecureHosts: [], registry: createRegistry({ env: lab.env }) };
 
   test('says so where none is installed', async () => {
     await expect(findEngine({ ...options, env: { PATH: folderWith({}) } })).rejects.toThrow(

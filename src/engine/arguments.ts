@@ -14,9 +14,9 @@ export function referenceOf({ repository, tag }: BuildRequest): string {
   return `${repository.name}:${tag}`;
 }
 
-/** The names that the built image gets in the engine. */
+/** The names of an image that stays in the engine. One that is to be pushed is named only once it has been checked. */
 export function localNames(request: BuildRequest): string[] {
-  return [referenceOf(request), ...(request.push ? [] : [`${request.repository.name}:${LOCAL_TAG}`])];
+  return request.push ? [] : [referenceOf(request), `${request.repository.name}:${LOCAL_TAG}`];
 }
 
 /** `--name=value` for each value there is. In one word, no value can be taken for a flag. */

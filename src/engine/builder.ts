@@ -1,5 +1,5 @@
 import type { Login } from '../registry/registry.js';
-import type { BuildProgress, BuildRequest, BuiltImage, LocalImage } from './engine.js';
+import type { BuildProgress, BuildRequest, BuiltImage, EngineOptions, LocalImage } from './engine.js';
 import type { Program } from './program.js';
 
 /** One way to build: what differs between Docker's three builders, Podman and Buildah. */
@@ -26,6 +26,7 @@ export interface Job {
   progress: BuildProgress;
   /** With the login, if any. */
   program: Program;
+  registry: EngineOptions['registry'];
   /** A scratch folder that lasts until the build, but not the push, is over. */
   folder: string;
   /** Whether a host may be spoken to over plain HTTP. */

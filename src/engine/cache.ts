@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { isTag } from '../registry/reference.js';
 import type { Job } from './builder.js';
 import type { BuildOptions, BuildRequest } from './engine.js';
-import { EngineFailure } from './program.js';
 
 /** The scopes that `cache: true` reads, and the one that it writes. */
 export function cacheScopes({ options, cacheScopes, fresh, push }: BuildRequest): {
@@ -42,9 +41,8 @@ export function registryCache(entry: string): string | undefined {
 }
 
 /** A cache that cannot be written costs only time, so it fails no release. */
-export function warnOfCache({ progress }: Job, target: string, error: unknown): void {
-  if (!(error instanceof EngineFailure)) throw error;
-  progress.warning(`Cannot write the layer cache ${target}: ${error.lastLines.at(-1) ?? error.message}`);
+export function warnOfCache({ progress }: Job, target: string, cause: string): void {
+  progress.warning(`Cannot write the layer cache ${target}: ${cause}`);
 }
 
 function shortHash(text: string): string {

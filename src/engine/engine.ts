@@ -1,5 +1,5 @@
 import type { Repository } from '../registry/reference.js';
-import type { Login } from '../registry/registry.js';
+import type { Login, Registry } from '../registry/registry.js';
 
 export type EngineName = 'docker' | 'podman' | 'buildah';
 
@@ -10,6 +10,10 @@ export interface EngineOptions {
   root: string;
   env: NodeJS.ProcessEnv;
   login?: Login;
+  /** Tags what was pushed by digest, and tells what a push stored. */
+  registry: Pick<Registry, 'tag' | 'configDigest'>;
+  /** The buildx builder that is likely to be asked for, which spares a look at the current one. */
+  builder?: string;
   /** Hosts besides loopback that may be spoken to over plain HTTP. */
   insecureHosts: readonly string[];
   /** Stops whatever is running. */
@@ -62,6 +66,8 @@ export interface BuildRequest {
     targetEnd: number;
   };
   context: BuildContext;
+  /** The images that the build starts from, and that are in the engine but in no registry. */
+  localImages: string[];
   buildArgs: Record<string, string>;
   labels: Record<string, string>;
   options: BuildOptions;
@@ -81,11 +87,12 @@ export interface BuildProgress {
 }
 
 export interface BuiltImage {
-  /** Pushes the image, unless the build did so itself, and gives the digest of what was pushed. */
+  /** Puts the image under its tag in the registry, which nothing does before this, and gives its digest. */
   push(): Promise<string>;
 }
 
 export interface LocalImage {
+  /** A digest that changes with the image's content, and with nothing else. */
   id: string;
   /** `repository@digest` for each repository that it was pulled from or pushed to. */
   repoDigests: string[];

@@ -11,7 +11,11 @@ import { encodeLogin } from './logins.js';
 import { type Program, withEnv } from './program.js';
 import { checkSecrets } from './secrets.js';
 
-type Finder = (program: Program, isInsecure: (host: string) => boolean) => Promise<Builder | Absent>;
+type Finder = (
+  program: Program,
+  isInsecure: (host: string) => boolean,
+  builder?: string,
+) => Promise<Builder | Absent>;
 
 const FINDERS: Record<EngineName, Finder> = { docker: findDocker, podman: findPodman, buildah: findBuildah };
 
@@ -22,7 +26,7 @@ export async function findEngine(options: EngineOptions): Promise<Engine> {
   const isInsecure = (host: string): boolean => isLoopback(host) || insecureHosts.has(canonicalHost(host));
   const reasons: string[] = [];
   for (const name of options.name ? [options.name] : (['docker', 'podman', 'buildah'] as const)) {
-    const found = await FINDERS[name]({ name, cwd: root, env, signal }, isInsecure);
+    const found = await FINDERS[name]({ name, cwd: root, env, signal }, isInsecure, options.builder);
     if (!('absent' in found)) return engineOf(found, options, isInsecure);
     reasons.push(`\n  ${name} ${found.absent}`);
   }
@@ -33,7 +37,7 @@ export async function findEngine(options: EngineOptions): Promise<Engine> {
 }
 
 function engineOf(builder: Builder, options: EngineOptions, isInsecure: (host: string) => boolean): Engine {
-  const { login } = options;
+  const { login, registry } = options;
   if (login) for (const secret of [login.password, encodeLogin(login)]) conceal(secret);
   let loginFiles: Scratch | undefined;
   let loggedIn: Program | undefined;
@@ -70,6 +74,7 @@ function engineOf(builder: Builder, options: EngineOptions, isInsecure: (host: s
           request,
           progress,
           program: program(),
+          registry,
           folder: scratch.path,
           isInsecure,
         });

@@ -5,7 +5,7 @@ import { Failure, messageOf } from '../errors/failure.js';
 import { redact } from '../errors/secrets.js';
 import { terminateDescendants } from './descendants.js';
 
-const LAST_LINES = 30;
+export const LAST_LINES = 30;
 const ANSWER_TIME = 60_000;
 
 /** An engine's command, and what it runs with. */
@@ -14,6 +14,8 @@ export interface Program {
   cwd: string;
   env: NodeJS.ProcessEnv;
   signal?: AbortSignal;
+  /** The files that run some of its subcommands, by name. They take the same arguments as the program. */
+  plugins?: ReadonlyMap<string, string>;
 }
 
 export interface Answer {
@@ -32,6 +34,10 @@ export interface RunOptions {
   onLine(line: string): void;
   /** For parsing, never for showing: masking a secret that is all digits could garble a digest. */
   onRawLine?(line: string): void;
+  /** Takes standard output as bytes, in place of lines. */
+  onOutput?(output: Readable): void;
+  /** Gives the lines that a failure shows, where the last ones would not serve. */
+  explain?(lastLines: string[]): string[];
 }
 
 /** The engine ran and failed. */
@@ -39,9 +45,16 @@ export class EngineFailure extends Failure {
   constructor(
     summary: string,
     readonly lastLines: string[],
+    shown: string[] = lastLines,
   ) {
-    super([summary, ...lastLines.map((line) => `  ${line}`)].join('\n'));
+    super([summary, ...shown.map((line) => `  ${line}`)].join('\n'));
   }
+}
+
+/** An engine's last words. Any other error is thrown on. */
+export function causeOf(error: unknown): string {
+  if (!(error instanceof EngineFailure)) throw error;
+  return error.lastLines.at(-1) ?? error.message;
 }
 
 export function withEnv(program: Program, env: NodeJS.ProcessEnv): Program {
@@ -52,7 +65,7 @@ export function withEnv(program: Program, env: NodeJS.ProcessEnv): Program {
 export async function ask(program: Program, args: string[]): Promise<Answer> {
   const { execa } = await import('execa');
   program.signal?.throwIfAborted();
-  const result = await execa(program.name, args, {
+  const result = await execa(fileFor(program, args), args, {
     ...settings(program),
     stdin: 'ignore',
     timeout: ANSWER_TIME,
@@ -80,9 +93,10 @@ export async function run(program: Program, args: string[], options: RunOptions)
   };
   // Ahead of execa's own listener, while the engine is still their parent.
   common.cancelSignal?.addEventListener('abort', stop);
-  const child = execa(program.name, args, { ...common, buffer: false });
+  const child = execa(fileFor(program, args), args, { ...common, buffer: false });
   const lastLines: string[] = [];
-  for (const input of [child.stdout, child.stderr]) {
+  options.onOutput?.(child.stdout);
+  for (const input of options.onOutput ? [child.stderr] : [child.stdout, child.stderr]) {
     createInterface({ input, crlfDelay: Infinity }).on('line', (raw) => {
       options.onRawLine?.(raw);
       const line = redact(stripVTControlCharacters(raw)).trimEnd();
@@ -111,7 +125,15 @@ export async function run(program: Program, args: string[], options: RunOptions)
     result.exitCode === undefined
       ? `did not finish (${result.signal ?? result.code ?? 'no status'})`
       : `ended with status ${result.exitCode}`;
-  throw new EngineFailure(`${options.failure}: ${program.name} ${ending}.`, lastLines);
+  throw new EngineFailure(
+    `${options.failure}: ${program.name} ${ending}.`,
+    lastLines,
+    options.explain?.(lastLines),
+  );
+}
+
+function fileFor({ name, plugins }: Program, [subcommand = '']: string[]): string {
+  return plugins?.get(subcommand) ?? name;
 }
 
 interface Settings {

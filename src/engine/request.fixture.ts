@@ -12,6 +12,7 @@ export function requestFor(text: string, changes: Changes = {}): BuildRequest {
     tag: 'fp-rc-1',
     push: true,
     context: { directory: '/workspace', ignore: '', omit: [] },
+    localImages: [],
     buildArgs: {},
     labels: {},
     options: {},

@@ -8,9 +8,15 @@ const PAUSES = [1, 3];
 const PASSING =
   /connection (reset|refused)|broken pipe|\bEOF\b|timeout|timed out|deadline exceeded|temporary failure|server misbehaving|closed network connection|stream error|too ?many ?requests|(status|code|HTTP)\D{0,40}\b(408|429|50[0234])\b|\b(500 Internal|502 Bad|503 Service|504 Gateway)/i;
 
-/** Whether an engine's last words tell of a fault of the network or the registry that may pass. */
+const LASTING =
+  /denied|forbidden|authori[sz]|authenticat|credentials|immutable|already exists|invalid|unsupported|not (found|exist|known)|name unknown|x509|certificate|HTTP response to HTTPS|(status|code|HTTP)\D{0,40}\b4\d\d\b/i;
+
+/**
+ * Whether a push that failed may pass when it is tried again. The containerd store tells a registry's own words and not
+ * their status, so all that is not known to last gets another try.
+ */
 export function mayPass({ lastLines }: EngineFailure): boolean {
-  return PASSING.test(lastLines.slice(-3).join('\n'));
+  return PASSING.test(lastLines.slice(-3).join('\n')) || !LASTING.test(lastLines.at(-1) ?? '');
 }
 
 export async function retryPush<T>(

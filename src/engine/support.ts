@@ -11,8 +11,8 @@ export function flagsIn(help: string): Set<string> {
   return new Set(Array.from(help.matchAll(/^\s+(?:-\w, )?--([\w-]+)/gm), ([, name = '']) => name));
 }
 
-function isOn(attestation: boolean | string | undefined): boolean {
-  return Boolean(attestation) && attestation !== 'false';
+export function isOn(attestation: boolean | string | undefined): boolean {
+  return Boolean(attestation) && !/^(0|f|false)$|(^|,)disabled=(1|t|true)(,|$)/i.test(String(attestation));
 }
 
 /** Objects to each option that is in use and not among `abilities`. */
@@ -42,9 +42,10 @@ export function hasSeveralPlatforms({ platforms = [] }: BuildOptions): boolean {
   return platforms.join().includes(',');
 }
 
-/** Compares major and minor numbers. A version that cannot be read, as of a development build, counts as new. */
+/** Compares major and minor numbers. A version that cannot be read, such as `v0.0.0+unknown`, counts as new. */
 export function isOlder(version: string | undefined, than: string): boolean {
   const [, major, minor] = /(\d+)\.(\d+)/.exec(version ?? '') ?? [];
+  if (major === '0' && minor === '0') return false;
   const [leastMajor = 0, leastMinor = 0] = than.split('.').map(Number);
   return (Number(major) - leastMajor || Number(minor) - leastMinor) < 0;
 }

@@ -10,6 +10,7 @@ test.each([
   ['FROM a', '0.8', ['heredoc', 'COPY --link']],
   ['FROM a', 'v0.10.6', []],
   ['FROM a', undefined, []],
+  ['FROM a', 'v0.0.0+unknown', []],
   ['#escape=\\\n# Syntax = docker/dockerfile:1\nFROM a', '0.8', []],
   [
     '# A comment ends the directives\n# syntax=docker/dockerfile:1\nFROM a',

@@ -11,6 +11,8 @@ export interface Base {
   identity: string;
   /** The reference by digest that the build is to use. */
   pinned?: string;
+  /** Whether only the engine has it. */
+  isLocal?: boolean;
 }
 
 /** Gives a function that looks up an image's bases, each once a run. The engine is asked only as a last resort. */
@@ -36,12 +38,12 @@ export function baseFinder(
       const absent = error.kind === 'denied' && repository.name.startsWith(`${DOCKER_HUB}/library/`);
       const image = await local();
       // A copy that was once pulled says nothing about where the tag is now.
-      if (image && (absent || !cameFrom(image, repository))) return { identity: image.id };
+      if (image && (absent || !cameFrom(image, repository))) return { identity: image.id, isLocal: true };
       digest = absent ? undefined : await registry.digest(repository, tag);
     }
     if (digest !== undefined) return found(digest);
     const image = await local();
-    if (image) return { identity: image.id };
+    if (image) return { identity: image.id, isLocal: true };
     throw new Failure('Neither its registry nor the engine has it.');
   };
 

@@ -1,3 +1,4 @@
+import { engineVariables } from '../config/engine-variables.js';
 import { type FileStates, readStates } from '../git/working-tree.js';
 import type { Blueprint } from '../images/blueprint.js';
 import type { Catalog } from '../images/catalog.js';
@@ -67,6 +68,7 @@ export async function readInputs(catalog: Catalog, images: readonly Blueprint[])
         counted.map(({ name, lines }) => [name, lines.join('\n')]),
       ),
       ...hashEach('arg', Object.entries(countedArguments(image))),
+      ...hashEach('env', Object.entries(engineVariables(image.options, checkout.env, checkout.root))),
       ...hashEach(
         'option',
         options.map(([name, value]) => [name, JSON.stringify(value)]),

@@ -4,7 +4,7 @@ import { hashOf } from './hash.js';
 /**
  * Everything that goes into an image, as a hash for each part, by key. A key is a kind, then a colon and a name:
  * `dockerfile`, `ignore`, `project:@acme/models`, `path:tsconfig.json`, `output:apps/web/dist`, `lockfile:yarn.lock`,
- * `arg:NODE_ENV`, `option:target`, `base:node:22`, `image:base`.
+ * `arg:NODE_ENV`, `env:BUILDAH_FORMAT`, `option:target`, `base:node:22`, `image:base`.
  */
 export type Parts = Record<string, string>;
 
@@ -78,6 +78,8 @@ export function describeChanges(before: Parts, after: Parts, dockerfile: string)
           return `packages in ${name} changed`;
         case 'arg':
           return `build argument ${name} changed (add it to ignoreArgs if it should not release)`;
+        case 'env':
+          return `variable ${name} changed`;
         case 'option':
           return `option ${name} changed`;
         case 'base':

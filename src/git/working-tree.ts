@@ -51,8 +51,11 @@ export async function readWorkingTree(
 async function listFiles(checkout: Checkout, args: string[]): Promise<string[]> {
   // The engine is sent the mode that a file has on disk, whatever git is told to make of it.
   const modes = process.platform === 'win32' ? [] : ['-c', 'core.fileMode=true'];
+  // Only its change time gives away an edit that keeps a file's size and modification time.
+  const times = ['-c', 'core.trustCtime=true', '-c', 'core.checkStat=default'];
   const { status, stdout, stderr } = await tryGit(checkout, [
     ...modes,
+    ...times,
     '--literal-pathspecs',
     'ls-files',
     '-z',

@@ -1,4 +1,5 @@
 import { UsageError } from '../errors/failure.js';
+import { withEngineDefaults } from '../config/engine-variables.js';
 import { type Environment, readEnvironment } from '../config/environment.js';
 import type { Options } from '../config/options.js';
 import { pluginOptions } from '../config/plugin-entry.js';
@@ -53,7 +54,9 @@ export async function readCatalog(request: CatalogRequest): Promise<Catalog> {
     overrides,
     configuration,
   };
-  const configured = images.map((image) => configureImage(image, sources));
+  const configured = images
+    .map((image) => configureImage(image, sources))
+    .map((image) => ({ ...image, options: withEngineDefaults(image.options, env) }));
   return {
     ...environment,
     checkout,

@@ -2,8 +2,8 @@ import { setMaxListeners } from 'node:events';
 import { Failure, UsageError } from '../errors/failure.js';
 import { doing } from './error.js';
 import { type Api, createHost, type Host } from './host.js';
+import { readConfigDigest, readLabels, readPlatforms } from './image-config.js';
 import { Keychain } from './keychain.js';
-import { readLabels } from './labels.js';
 import { timeLimit } from './limits.js';
 import { findDigest } from './manifest.js';
 import { checkPush } from './push-check.js';
@@ -21,6 +21,12 @@ export function createRegistry(options: RegistryOptions): Registry {
     work: (api: Api) => Promise<T>,
     retry?: boolean,
   ): Promise<T> => doing(action, () => session.host(repository.host)(repository, work, retry));
+  const reader =
+    <T>(what: string, read: (api: Api, digest: string) => Promise<T>) =>
+    async (repository: Repository, digest: string): Promise<T> =>
+      run(`read the ${what} of ${repository.name}@${checkedDigest(digest)}`, repository, (api) =>
+        read(api, digest),
+      );
 
   return {
     tags: (repository) => run(`list the tags of ${repository.name}`, repository, listTags),
@@ -35,10 +41,9 @@ export function createRegistry(options: RegistryOptions): Registry {
       );
     },
 
-    async labels(repository, digest) {
-      const action = `read the labels of ${repository.name}@${checkedDigest(digest)}`;
-      return run(action, repository, (api) => readLabels(api, digest));
-    },
+    labels: reader('labels', readLabels),
+    platforms: reader('platforms', readPlatforms),
+    configDigest: reader('manifest', readConfigDigest),
 
     async tag(repository, digest, tag, { move } = { move: false }) {
       const action = `put the tag ${repository.name}:${checkedTag(tag)} on ${checkedDigest(digest)}`;

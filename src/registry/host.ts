@@ -22,6 +22,8 @@ export interface Api {
   send(target: string | URL, request: Omit<Request, 'url'>): Promise<Reply>;
   /** Runs a step again while its fault may pass. */
   retrying<T>(step: () => Promise<T>): Promise<T>;
+  /** Fetches what a digest names, once: it cannot change. */
+  once(path: string, fetch: () => Promise<Reply>): Promise<Reply>;
 }
 
 export type Host = <T>(repository: Repository, work: (api: Api) => Promise<T>, retry?: boolean) => Promise<T>;
@@ -32,6 +34,7 @@ export function createHost(host: string, options: HostOptions): Host {
   const connections = new Connections(host, options);
   const transport = createTransport(connections, seconds, signal);
   const authenticators = new SharedResults<Authenticator>();
+  const contents = new SharedResults<Reply>();
   const inSlot = createSlots(LIMITS.requestsPerHost);
   const connect = async (): Promise<Authenticator> =>
     new Authenticator(
@@ -49,7 +52,8 @@ export function createHost(host: string, options: HostOptions): Host {
       if (isSuccess(reply) || reply.status === 404) return reply;
       throw unexpected(reply);
     };
+    const once: Api['once'] = (path, fetch) => contents.get(`${repository.path}/${path}`, fetch);
     // The slot is kept through retries, so a registry that asks for a pause gets one.
-    return inSlot(() => work({ send, retrying: persist }));
+    return inSlot(() => work({ send, retrying: persist, once }));
   };
 }

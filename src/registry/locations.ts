@@ -26,7 +26,8 @@ export function certificateFolders(host: string, env: NodeJS.ProcessEnv): string
   );
 }
 
-function dockerFolder(env: NodeJS.ProcessEnv): string {
+/** The folder that holds Docker's `config.json`, contexts and plugins. */
+export function dockerFolder(env: NodeJS.ProcessEnv): string {
   return env.DOCKER_CONFIG || join(home(env), '.docker');
 }
 

@@ -5,6 +5,7 @@ import type { Api } from './host.js';
 import { LIMITS } from './limits.js';
 import { isDigest } from './reference.js';
 import { headerOf, jsonOf, type Reply } from './reply.js';
+import type { Request } from './transport.js';
 
 export interface Manifest {
   bytes: Buffer;
@@ -35,10 +36,22 @@ export async function findDigest(api: Api, reference: string): Promise<string | 
 }
 
 export async function fetchManifest(api: Api, digest: string): Promise<Manifest> {
-  const reply = await api.send(`manifests/${digest}`, { ...ASK, method: 'GET' });
-  if (reply.status === 404) throw notHeld(digest);
-  verify(reply.body, digest);
-  return manifestIn(reply);
+  return manifestIn(await fetchContent(api, 'manifests', digest, ASK));
+}
+
+/** The manifest or blob that has a digest. */
+export function fetchContent(
+  api: Api,
+  kind: 'manifests' | 'blobs',
+  digest: string,
+  request: Pick<Request, 'headers' | 'limit'>,
+): Promise<Reply> {
+  return api.once(`${kind}/${digest}`, async () => {
+    const reply = await api.send(`${kind}/${digest}`, { ...request, method: 'GET' });
+    if (reply.status === 404) throw notHeld(digest);
+    verify(reply.body, digest);
+    return reply;
+  });
 }
 
 export function statedDigest(reply: Reply): string | undefined {
@@ -47,13 +60,13 @@ export function statedDigest(reply: Reply): string | undefined {
 }
 
 /** Gives the digest back, if the bytes have it. */
-export function verify(bytes: Buffer, digest: string): string {
+function verify(bytes: Buffer, digest: string): string {
   const actual = hash(bytes, digest.slice(0, digest.indexOf(':')));
   if (actual === digest) return digest;
   throw new RegistryError('refused', `the registry sent content with the digest ${actual} for ${digest}.`);
 }
 
-export function notHeld(digest: string): RegistryError {
+function notHeld(digest: string): RegistryError {
   return new RegistryError('missing', `the repository does not hold ${digest}. It may have been deleted.`, {
     status: 404,
   });

@@ -29,6 +29,10 @@ export interface Registry {
   ): Promise<string | undefined>;
   /** The labels of an image, or of an index's first real image. */
   labels(repository: Repository, digest: string): Promise<Record<string, string>>;
+  /** The platforms of an image or an index, such as `linux/arm64`, without their variants. */
+  platforms(repository: Repository, digest: string): Promise<string[]>;
+  /** The digest of an image's configuration, which is its ID in Docker's classic store. */
+  configDigest(repository: Repository, digest: string): Promise<string>;
   /**
    * Puts a tag on a manifest or index that the repository holds, keeping its digest. Succeeds where the tag names
    * that digest already. Fails where it names another, unless `move` is set.

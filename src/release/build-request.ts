@@ -10,7 +10,7 @@ import type { ImageResult } from './result.js';
 import type { Session } from './session.js';
 import type { Surveyed } from './survey.js';
 
-/** Puts together what the engine needs to build a planned image. `built` holds its parents, once they are built. */
+/** Puts together what the engine needs to build a planned image. `built` holds its parents, as built or as planned. */
 export function buildRequest(
   session: Session,
   { inputs, bases, parts }: Surveyed,
@@ -22,13 +22,15 @@ export function buildRequest(
   const pins = new Map(
     [...bases].flatMap(([reference, { pinned }]) => (pinned ? [[reference, pinned] as const] : [])),
   );
+  const localImages = [...bases].flatMap(([reference, { isLocal }]) => (isLocal ? reference : []));
   for (const [reference, parentName] of parents) {
     const parent = built.find((image) => image.name === parentName);
-    if (parent)
-      pins.set(
-        reference,
-        parent.repository + (parent.digest === null ? `:${parent.tag}` : `@${parent.digest}`),
-      );
+    if (!parent) continue;
+    pins.set(
+      reference,
+      parent.repository + (parent.digest === null ? `:${parent.tag}` : `@${parent.digest}`),
+    );
+    if (parent.digest === null && !settings.push) localImages.push(parentName);
   }
   const pinContext = (value: string): string => {
     const pinned = value.startsWith(IMAGE_CONTEXT) ? pins.get(value.slice(IMAGE_CONTEXT.length)) : undefined;
@@ -52,6 +54,7 @@ export function buildRequest(
       targetEnd: recipe.targetEnd,
     },
     context: { directory: join(checkout.root, context.folder), ignore: context.ignore, omit: inputs.omit },
+    localImages,
     buildArgs: mapValues(options.buildArgs, withCommit),
     labels: {
       ...(source && { 'org.opencontainers.image.source': source }),

@@ -1,7 +1,8 @@
 import type { BuildRequest, BuiltImage } from '../engine/engine.js';
 import { Failure, messageOf } from '../errors/failure.js';
 import { buildRequest } from './build-request.js';
-import { refuseEditedFiles } from './edited.js';
+import { buildFromSameFiles } from './edited.js';
+import { warnOfOtherPlatform } from './other-platform.js';
 import type { Prepared } from './prepare.js';
 import type { ImageResult } from './result.js';
 import type { Session } from './session.js';
@@ -36,6 +37,7 @@ export async function buildImages(
       const built = await limit(() => runBuild(session, found, request));
       if (request.push) observer.progress?.(name, 'pushing');
       const digest = request.push ? await pushOnce(session, request, built) : null;
+      if (digest !== null) await warnOfOtherPlatform(session, found, digest);
       observer.progress?.(name, 'done');
       return { ...planned, digest };
     } catch (error) {
@@ -79,13 +81,13 @@ async function runBuild(
     return undefined;
   observer.progress?.(name, 'building');
   const engine = await session.engine();
-  const built = await engine.build(request, {
-    output: (line) => observer.output?.(name, line),
-    step: (step) => observer.progress?.(name, 'building', step),
-    warning: (message) => session.warn(message),
-  });
-  await refuseEditedFiles(session, found.inputs);
-  return built;
+  return buildFromSameFiles(session, found.inputs, () =>
+    engine.build(request, {
+      output: (line) => observer.output?.(name, line),
+      step: (step) => observer.progress?.(name, 'building', step),
+      warning: (message) => session.warn(message),
+    }),
+  );
 }
 
 /** A fingerprint's tag is never overwritten: where another run got there first, its image stands for ours. */

@@ -1,15 +1,51 @@
+import { join } from 'node:path';
 import { Failure } from '../errors/failure.js';
+import { statsOf } from '../files/expand.js';
 import { type Inputs, readInputs } from '../fingerprint/inputs.js';
 import { differences } from '../fingerprint/parts.js';
 import { linesOf, tryGit } from '../git/run.js';
 import { type FileStates, readWorkingTree } from '../git/working-tree.js';
 import type { Session } from './session.js';
 
+const ATTEMPTS = 3;
+
 /**
- * Fails where a file of a built image was edited, added or removed since it was fingerprinted: an image of other files
- * than its fingerprint stands for would be trusted for ever after.
+ * Runs a build, and gives its result only if it read the files that were fingerprinted: an image of other files than its
+ * fingerprint stands for would be trusted for ever after. A file that was written meanwhile, though it is now as it was,
+ * may have been read in between, so the image is then built again.
  */
-export async function refuseEditedFiles(session: Session, before: Inputs): Promise<void> {
+export async function buildFromSameFiles<T>(
+  session: Session,
+  inputs: Inputs,
+  build: () => Promise<T>,
+): Promise<T> {
+  const { files, lockfiles } = inputs.details();
+  const paths = [...files.keys(), ...lockfiles.map(({ name }) => name)];
+  for (let attempt = 1; ; attempt++) {
+    const before = changeTimes(session.checkout.root, paths);
+    const built = await build();
+    await refuseEditedFiles(session, inputs);
+    const written = await firstOwnFile(
+      session,
+      changedPaths(before, changeTimes(session.checkout.root, paths)),
+    );
+    if (written === undefined) return built;
+    if (attempt === ATTEMPTS) throw editedError(inputs, written);
+  }
+}
+
+/** No program can set this time back. */
+function changeTimes(root: string, paths: readonly string[]): Map<string, string> {
+  return new Map(
+    paths.map((path) => {
+      const stats = statsOf(join(root, path));
+      return [path, stats && !stats.isDirectory() ? `${stats.ino} ${stats.ctimeMs}` : ''];
+    }),
+  );
+}
+
+/** Fails where a file that counts was edited, added or removed since it was fingerprinted. */
+async function refuseEditedFiles(session: Session, before: Inputs): Promise<void> {
   const { checkout, workspace } = session;
   const { image, parts } = before;
   const files = await readWorkingTree(checkout);
@@ -19,15 +55,29 @@ export async function refuseEditedFiles(session: Session, before: Inputs): Promi
   const [now = before] = await readInputs({ ...session, workspace: { ...workspace, files } }, [image]);
   const changedParts = differences(parts, now.parts);
   if (changedParts.length === 0) return;
-  const tracked = new Set(linesOf((await tryGit(checkout, ['ls-files', '-z'])).stdout, '\0'));
-  // An untracked file of no project, such as the log of this very run, is let through.
-  const isStray = (path: string): boolean =>
-    !workspace.projects.ownerOf(path) && !tracked.has(path) && (files.has(path) || workspace.files.has(path));
   const path =
-    changedPaths(before.details().files, now.details().files).find((file) => !isStray(file)) ??
+    (await firstOwnFile(session, changedPaths(before.details().files, now.details().files), files)) ??
     changedParts.find((key) => key.startsWith('lockfile:'))?.slice('lockfile:'.length);
-  if (path !== undefined)
-    throw new Failure(`Cannot release ${image.name}: ${path} changed while it was built. Run this again.`);
+  if (path !== undefined) throw editedError(before, path);
+}
+
+/** Passes over untracked files of no project, such as the log of this very run. `now` holds those that have come since. */
+async function firstOwnFile(
+  { checkout, workspace }: Session,
+  paths: string[],
+  now?: FileStates,
+): Promise<string | undefined> {
+  if (paths.length === 0) return undefined;
+  const tracked = new Set(linesOf((await tryGit(checkout, ['ls-files', '-z'])).stdout, '\0'));
+  const isStray = (path: string): boolean =>
+    !workspace.projects.ownerOf(path) &&
+    !tracked.has(path) &&
+    (workspace.files.has(path) || now?.has(path) === true);
+  return paths.find((path) => !isStray(path));
+}
+
+function editedError({ image }: Inputs, path: string): Failure {
+  return new Failure(`Cannot release ${image.name}: ${path} changed while it was built. Run this again.`);
 }
 
 function changedPaths(before: FileStates, after: FileStates): string[] {

@@ -1,3 +1,4 @@
+import { engineVariables } from '../config/engine-variables.js';
 import { countedArguments, countedOptions } from '../fingerprint/arguments.js';
 import { readInputs } from '../fingerprint/inputs.js';
 import type { Blueprint } from '../images/blueprint.js';
@@ -16,6 +17,8 @@ export interface ImageInputs {
   packages: string[];
   buildArgs: string[];
   options: string[];
+  /** The variables of the environment that the engine acts on. */
+  variables: string[];
   /** The images that it is built on, those of the workspace by their names. */
   bases: string[];
   /** Why more counts than it seems to need, and what is missing. */
@@ -44,6 +47,7 @@ export async function listInputs(catalog: Catalog, images: readonly Blueprint[])
       ],
       buildArgs: Object.keys(countedArguments(image)),
       options: Object.keys(countedOptions(image)),
+      variables: Object.keys(engineVariables(image.options, catalog.checkout.env, catalog.checkout.root)),
       bases: [...image.bases, ...new Set(image.parents.values())],
       notes: [
         ...image.recipe.doubts.map(

@@ -31,9 +31,10 @@ export async function preflight(session: Session, { plan, survey }: Prepared): P
   if (unbuilt.length > 0) throw new Failure(unbuilt.join('\n'));
   await inOrder([
     ...builds.map(async ({ found, planned }) =>
-      (await session.engine()).check(buildRequest(session, found, planned, [])),
+      (await session.engine()).check(buildRequest(session, found, planned, plan.images)),
     ),
-    ...(session.settings.push
+    // With nothing to build, the claims are the check: no image gets a version until all have taken one.
+    ...(session.settings.push && builds.length > 0
       ? due.map(({ image }) => session.registry.checkPush(repositoryFor(session, image.name)))
       : []),
   ]);

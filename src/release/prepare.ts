@@ -33,12 +33,13 @@ export async function prepare(
   { rebuild } = { rebuild: true },
 ): Promise<Prepared> {
   const settings = { ...session.settings, force: session.settings.force && rebuild };
-  const read = await survey(session, images);
-  const decisions = decide(read.images, new Set(images.map(({ name }) => name)), settings);
   // Finding the engine takes longer than the rest of planning. Its failure is reported by whoever needs it.
-  const needsEngine =
-    rebuild && !settings.dryRun && [...decisions.values()].some(({ outcome }) => outcome === 'build');
-  if (needsEngine) session.engine().catch(() => undefined);
+  const findEngine = (): void => {
+    if (rebuild && !settings.dryRun) session.engine().catch(() => undefined);
+  };
+  const read = await survey(session, images, findEngine);
+  const decisions = decide(read.images, new Set(images.map(({ name }) => name)), settings);
+  if ([...decisions.values()].some(({ outcome }) => outcome === 'build')) findEngine();
   const planned = await inOrder(
     read.images.flatMap((finding) => {
       const decision = decisions.get(finding.subject.name);

@@ -62,6 +62,7 @@ export async function withSession<T>(
     insecureHosts: settings.insecureRegistries,
   };
   const warnings: string[] = [];
+  const registry = createRegistry(access);
   let engine: Promise<Engine> | undefined;
   const session: Session = {
     ...catalog,
@@ -71,12 +72,12 @@ export async function withSession<T>(
     commit,
     remote,
     startedAt: request.startedAt ?? new Date(),
-    registry: createRegistry(access),
+    registry,
     repositories,
     observer,
     engine: () =>
       (engine ??= import('../engine/find.js').then(({ findEngine }) =>
-        findEngine({ ...access, root, name: settings.engine }),
+        findEngine({ ...access, root, registry, name: settings.engine, builder: chosen[0]?.options.builder }),
       )),
     warn: (message) => {
       const safe = redact(message);

@@ -31,8 +31,15 @@ export interface Survey {
   ledger: Ledger;
 }
 
-/** The reading step: fingerprints some images, and asks the registry what it holds of each. */
-export async function survey(session: Session, wanted: readonly Blueprint[]): Promise<Survey> {
+/**
+ * The reading step: fingerprints some images, and asks the registry what it holds of each.
+ * `onUnbuilt` is called as soon as one of them is known to have no build.
+ */
+export async function survey(
+  session: Session,
+  wanted: readonly Blueprint[],
+  onUnbuilt?: () => void,
+): Promise<Survey> {
   if (session.settings.push) for (const { name } of wanted) repositoryFor(session, name);
   // A rebuilt image has to outnumber the builds of those that stand on it, even where they are not in the run.
   const related = new Set(
@@ -57,7 +64,14 @@ export async function survey(session: Session, wanted: readonly Blueprint[]): Pr
     const parts: Parts = { ...inputs.parts };
     for (const [reference, { identity }] of bases) parts[`base:${reference}`] = hashOf(identity);
     for (const { subject, fingerprint } of parents) parts[`image:${subject.name}`] = hashOf(fingerprint);
-    const finding = await find(session, ledger, image.name, parts, inputs.absent);
+    const finding = await find(
+      session,
+      ledger,
+      image.name,
+      parts,
+      inputs.absent,
+      wanted.includes(image) ? onUnbuilt : undefined,
+    );
     return {
       ...finding,
       subject: subjectOf(session, image),
@@ -102,6 +116,7 @@ async function find(
   name: string,
   parts: Parts,
   absent: string[],
+  onUnbuilt?: () => void,
 ): Promise<Omit<Finding, 'subject' | 'parents'>> {
   const fingerprint = fingerprintOf(parts);
   const start = absent.length > 0 ? fingerprint.slice(0, SOURCES_LENGTH) : fingerprint;
@@ -111,6 +126,7 @@ async function find(
       (build) => builds.find((other) => other.fingerprint === build.fingerprint) === build,
     );
   });
+  if (listed.length === 0) onUnbuilt?.();
   const resolve = async (build: (typeof listed)[number]): Promise<FoundBuild[]> => {
     const digest = await session.registry.digest(repositoryFor(session, name), build.tag);
     return digest === undefined ? [] : [{ ...build, digest }];

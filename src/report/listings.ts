@@ -12,6 +12,7 @@ export function printInputs(printer: Printer, { images }: InputsResult): void {
       'Base images': image.bases,
       'Build arguments': image.buildArgs,
       Options: image.options,
+      Variables: image.variables,
       Files: image.files,
       Packages: image.packages,
     };

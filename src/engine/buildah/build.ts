@@ -8,7 +8,7 @@ import type { Job } from '../builder.js';
 import { cacheRepository, cacheScopes, explicitCache, registryCache, warnOfCache } from '../cache.js';
 import type { BuildRequest, BuiltImage } from '../engine.js';
 import { withLabels } from '../labels.js';
-import { ask, EngineFailure, run, withEnv } from '../program.js';
+import { ask, causeOf, EngineFailure, run, withEnv } from '../program.js';
 import { retryPush } from '../retry.js';
 import { reporting } from '../steps.js';
 import { hasSeveralPlatforms } from '../support.js';
@@ -22,6 +22,15 @@ export interface Traits {
   caches: number;
   /** Whether it takes a cached layer of a stage `FROM scratch` for that of another platform. */
   confusesPlatforms: boolean;
+  /** Whether it reuses the layer of a `RUN` whatever a bind mount of the context, or of a stage, now holds. */
+  overlooksMounts: { context: boolean; stage: boolean };
+}
+
+/** Whether a cached layer could hold what was built from older files. */
+function mayBeStale({ dockerfile }: BuildRequest, { overlooksMounts }: Traits): boolean {
+  return Array.from(dockerfile.text.matchAll(/--mount=(\S+)/g), ([, mount = '']) => mount)
+    .filter((mount) => !/\btype=["']?(cache|tmpfs|secret|ssh)\b/.test(mount))
+    .some((mount) => overlooksMounts[mount.includes('from=') ? 'stage' : 'context']);
 }
 
 export function canUseLayers({ options, dockerfile }: BuildRequest, { confusesPlatforms }: Traits): boolean {
@@ -68,8 +77,15 @@ async function build(job: Job, traits: Traits, naming: string[]): Promise<void> 
   const { args, program } = sharedArguments(request, withEnv(job.program, allowPlainHttp(job)));
   const { head, tail, otherLabels } = withLabels(request);
   const { dockerfile, ignoreFile } = writeBuildFiles(job, [...head, ...tail].join('\n'));
-  const { from, to } = explicitCache(request.options);
-  const { read, write } = cacheScopes(request);
+  const layers = canUseLayers(request, traits) && !mayBeStale(request, traits);
+  const cached = layers ? request : { ...request, options: {} };
+  if (!layers && request.options.cache) {
+    job.progress.warning(
+      `${request.name} is built with no layer cache: this ${program.name} would not see a change in a bind mount. Update it.`,
+    );
+  }
+  const { from, to } = explicitCache(cached.options);
+  const { read, write } = cacheScopes(cached);
   const repositories = (entries: string[]): string[] =>
     entries.flatMap((entry) => registryCache(entry) ?? []);
   const sources = read.slice(0, traits.caches).map((scope) => cacheRepository(request, scope));
@@ -79,7 +95,7 @@ async function build(job: Job, traits: Traits, naming: string[]): Promise<void> 
       [
         ...[
           'build',
-          `--layers=${String(canUseLayers(request, traits))}`,
+          `--layers=${String(layers)}`,
           '--force-rm',
           ...flags('file', dockerfile),
           ...flags('ignorefile', ignoreFile),
@@ -97,15 +113,14 @@ async function build(job: Job, traits: Traits, naming: string[]): Promise<void> 
       reporting(job),
     );
 
-  if (write === undefined) return attempt(repositories(to));
-  const cache = cacheRepository(request, write);
+  const targets = write === undefined ? repositories(to) : [cacheRepository(request, write)];
   try {
-    await attempt([cache]);
+    await attempt(targets);
   } catch (error) {
     // Buildah gives up the build when it cannot write a layer to the cache.
     if (!(error instanceof EngineFailure && error.lastLines.join().includes('failed pushing cache')))
       throw error;
-    warnOfCache(job, cache, error);
+    warnOfCache(job, targets.join(' or '), causeOf(error));
     await attempt([]);
   }
 }

@@ -2,7 +2,7 @@ import { Failure } from '../../errors/failure.js';
 import { parseReference } from '../../registry/reference.js';
 import type { Absent, Builder, Objection } from '../builder.js';
 import { explicitCache, registryCache } from '../cache.js';
-import { inspectImage } from '../docker/daemon.js';
+import { inspectImage } from '../docker/local-image.js';
 import type { BuildOptions, BuildRequest, LocalImage } from '../engine.js';
 import { type Answer, ask, type Program } from '../program.js';
 import { flagsIn, isOlder, optionObjections, USE_BUILDX } from '../support.js';
@@ -47,7 +47,11 @@ function builderOf(
 ): Builder {
   const known = flagsIn(help);
   const caches = !known.has('cache-to') ? 0 : /--cache-from string(Array|s)/.test(help) ? Infinity : 1;
-  const traits = { caches, confusesPlatforms: isOlder(version, '1.41') };
+  const traits = {
+    caches,
+    confusesPlatforms: isOlder(version, '1.41'),
+    overlooksMounts: { context: isOlder(version, '1.39'), stage: isOlder(version, '1.44') },
+  };
   const update = `Update ${description}.`;
   const own = {
     platforms: known.has('manifest'),

@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { canonicalHost } from '../../registry/reference.js';
 import type { Login } from '../../registry/registry.js';
-import { dockerConfigFolder } from '../docker/login.js';
+import { dockerConfigFolder } from '../docker/config-folder.js';
 import { encodeLogin, hostOfKey, type LoginFile, readLoginFile } from '../logins.js';
 import type { Program } from '../program.js';
 

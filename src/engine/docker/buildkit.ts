@@ -5,17 +5,19 @@ import type { Builder, Job, Objection } from '../builder.js';
 import { cacheSources, explicitCache, registryCache } from '../cache.js';
 import type { BuildOptions, BuiltImage } from '../engine.js';
 import { withLabels } from '../labels.js';
-import { type Program, run } from '../program.js';
-import { reporting } from '../steps.js';
+import type { Program } from '../program.js';
 import { isOlder, optionObjections, USE_BUILDX } from '../support.js';
 import { buildkitSyntaxObjections } from '../syntax.js';
-import { type Daemon, inspectImage } from './daemon.js';
+import { runBuildKit } from './buildkit-log.js';
+import { newContextPath } from './context-key.js';
+import type { Daemon } from './daemon.js';
 import { exportObjections, importObjections, withInlineCache } from './inline-cache.js';
+import { inspectImage } from './local-image.js';
 import { dockerLogin } from './login.js';
 import { readImageId, storedImage } from './push.js';
 
 /** The daemon's BuildKit, driven by a client older than version 23, which needs no buildx for it. */
-export function buildkitBuilder(program: Program, daemon: Daemon): Builder {
+export function buildkitBuilder(program: Program, daemon: Daemon, release: string | undefined): Builder {
   return {
     description: 'docker (BuildKit)',
     program,
@@ -25,7 +27,7 @@ export function buildkitBuilder(program: Program, daemon: Daemon): Builder {
       ...networkObjections(request.options),
       ...importObjections(request.options, USE_BUILDX),
       ...exportObjections(request.options, USE_BUILDX),
-      ...buildkitSyntaxObjections(request, isOlder(daemon.version, '23.0') ? '0.8' : undefined),
+      ...buildkitSyntaxObjections(request, isOlder(release, '23.0') ? '0.8' : undefined),
       ...(await daemon.pushObjections(request)),
     ],
     build,
@@ -49,7 +51,11 @@ async function build(job: Job): Promise<BuiltImage> {
   const { args: shared, program } = sharedArguments(request, job.program);
   const iidFile = join(folder, 'id');
   const inline = '--build-arg=BUILDKIT_INLINE_CACHE=1';
-  const args = ['build', '--progress=plain', ...flags('file', dockerfile), ...shared];
+  const context = newContextPath(job);
+  const command = (own: string[]): string[] => [
+    ...['build', '--progress=plain', ...flags('file', dockerfile), ...shared],
+    ...[...own, ...engineArgs, context],
+  ];
   const image = [
     ...flags('target', target),
     ...flags('tag', localNames(request)),
@@ -62,8 +68,8 @@ async function build(job: Job): Promise<BuiltImage> {
     ...(to.length > 0 ? [inline] : []),
     ...(request.fresh ? ['--no-cache'] : []),
   ];
-  const cache = await withInlineCache(job, { program, args, inline }, () =>
-    run(program, [...args, ...image, ...engineArgs, request.context.directory], reporting(job)),
+  const cache = await withInlineCache(job, { program, command, inline }, () =>
+    runBuildKit(job, program, command(image)),
   );
   return storedImage(job, readImageId(iidFile), cache);
 }

@@ -2,17 +2,22 @@ import { lookup } from 'node:dns/promises';
 import { BlockList, isIPv6 } from 'node:net';
 import { Failure } from '../../errors/failure.js';
 import { isLoopback } from '../../registry/reference.js';
-import type { Objection } from '../builder.js';
-import type { BuildRequest, LocalImage } from '../engine.js';
+import type { Absent, Objection } from '../builder.js';
+import type { BuildRequest } from '../engine.js';
 import { ask, type Program } from '../program.js';
 
 /** What Docker's daemon can do. Only what a request needs is asked. */
 export interface Daemon {
-  version: string | undefined;
+  version(): Promise<Version | Absent>;
   /** Whether it keeps its images in containerd, which alone can hold an index. */
   hasContainerdStore(): Promise<boolean>;
   /** Only the daemon's own configuration lets it push over plain HTTP. */
   pushObjections(request: BuildRequest): Promise<Objection[]>;
+}
+
+interface Version {
+  os: string | undefined;
+  release: string | undefined;
 }
 
 interface Info {
@@ -23,15 +28,12 @@ interface Info {
   } | null;
 }
 
-export function daemonOf(
-  program: Program,
-  version: string | undefined,
-  isInsecure: (host: string) => boolean,
-): Daemon {
+export function daemonOf(program: Program, isInsecure: (host: string) => boolean): Daemon {
   let asked: Promise<Info> | undefined;
+  let version: Promise<Version | Absent> | undefined;
   const info = (): Promise<Info> => (asked ??= askInfo(program));
   return {
-    version,
+    version: () => (version ??= askVersion(program)),
     hasContainerdStore: async () =>
       ((await info()).DriverStatus ?? []).flat().some((text) => text.startsWith('io.containerd.snapshotter')),
     async pushObjections({ push, repository: { host } }) {
@@ -42,15 +44,11 @@ export function daemonOf(
   };
 }
 
-export async function inspectImage(program: Program, reference: string): Promise<LocalImage | undefined> {
-  const answer = await ask(program, ['image', 'inspect', '--', reference]);
-  if (answer.ok) {
-    const [image] = JSON.parse(answer.stdout) as { Id: string; RepoDigests?: string[] | null }[];
-    // Podman, which answers this command too, leaves out the algorithm.
-    return image && { id: image.Id.replace(/^(?!\w+:)/, 'sha256:'), repoDigests: image.RepoDigests ?? [] };
-  }
-  if (/no such image|image not known/i.test(answer.complaint)) return undefined;
-  throw new Failure(`Cannot look for ${reference} in ${program.name}: ${answer.complaint}`);
+async function askVersion(program: Program): Promise<Version | Absent> {
+  const answer = await ask(program, ['version', '--format', '{{.Server.Os}} {{.Server.Version}}']);
+  if (!answer.ok) return { absent: `does not answer: ${answer.complaint.split('\n').at(-1) ?? ''}` };
+  const [os, release] = answer.stdout.trim().split(' ');
+  return { os, release };
 }
 
 async function askInfo(program: Program): Promise<Info> {

@@ -3,38 +3,40 @@ import type { Absent, Builder } from '../builder.js';
 import { type Answer, ask, type Program, withEnv } from '../program.js';
 import { flagsIn } from '../support.js';
 import { buildkitBuilder } from './buildkit.js';
+import { instanceInspector } from './buildx-instance.js';
+import { withBuildxPlugin } from './buildx-plugin.js';
 import { buildxBuilder } from './buildx.js';
 import { type Daemon, daemonOf } from './daemon.js';
 import { legacyBuilder } from './legacy.js';
 
 /** Picks the best of Docker's builders that the client has, or the legacy one where `DOCKER_BUILDKIT` is off. */
 export async function findDocker(
-  program: Program,
+  given: Program,
   isInsecure: (host: string) => boolean,
+  builder?: string,
 ): Promise<Builder | Absent> {
+  // A request names its platforms itself, and some clients would push only the one that this variable names.
+  const program = withEnv(given, { DOCKER_DEFAULT_PLATFORM: undefined });
   const buildkit = withEnv(program, { DOCKER_BUILDKIT: '1' });
-  const [version, help] = await Promise.all([
-    ask(program, ['version', '--format', '{{.Server.Os}} {{.Server.Version}}']),
-    // From version 23 the client hands this to buildx, and fails without it.
-    ask(buildkit, ['build', '--help']),
-  ]);
-  if (!version.found) return { absent: 'is not installed.' };
-  if (flagsIn(help.stdout).has('ignorefile')) return findPodman(program); // Podman, under Docker's name
-
-  const [os, release] = version.stdout.trim().split(' ');
-  const daemon = daemonOf(program, release, isInsecure);
+  const daemon = daemonOf(program, isInsecure);
   const isOff = /^(0|f|false)$/i.test(program.env.DOCKER_BUILDKIT ?? '');
-  const buildxFlags = isOff || !help.ok ? undefined : await findBuildx(buildkit, help);
-  if (!version.ok) {
-    const absent = `does not answer: ${version.complaint.split('\n').at(-1) ?? ''}`;
-    return buildxFlags && (await hasRemoteBuilder(program))
-      ? buildxBuilder(buildkit, buildxFlags, { absent })
-      : { absent };
-  }
-  if (isOff || os === 'windows') return legacy(program, daemon);
-  if (buildxFlags) return buildxBuilder(buildkit, buildxFlags, daemon);
-  return help.ok && flagsIn(help.stdout).has('secret')
-    ? buildkitBuilder(buildkit, daemon)
+  const withPlugin = withBuildxPlugin(buildkit);
+  const buildx = { program: withPlugin, daemon, inspect: instanceInspector(withPlugin) };
+  // Every call of the client is costly, and on most machines this one tells all.
+  const instance = isOff ? undefined : await buildx.inspect(builder).catch(() => undefined);
+  if (instance?.isRecent) return buildxBuilder({ ...buildx, knows: () => true });
+
+  // From version 23 the client hands `build` to buildx, and fails without it.
+  const [version, help] = await Promise.all([daemon.version(), ask(buildkit, ['build', '--help'])]);
+  if (!help.found) return { absent: 'is not installed.' };
+  if (flagsIn(help.stdout).has('ignorefile')) return findPodman(program); // Podman, under Docker's name
+  const known = isOff || !help.ok ? undefined : await findBuildx(withPlugin, help);
+  const withBuildx = known && buildxBuilder({ ...buildx, knows: (flag) => known.has(flag) });
+  if ('absent' in version) return withBuildx && (await hasRemoteBuilder(withPlugin)) ? withBuildx : version;
+  if (isOff || version.os === 'windows') return legacy(program, daemon);
+  if (withBuildx) return withBuildx;
+  return help.ok && flagsIn(help.stdout).has('secret') && !isBuildx(help)
+    ? buildkitBuilder(buildkit, daemon, version.release)
     : legacy(program, daemon);
 }
 
@@ -45,11 +47,15 @@ function legacy(program: Program, daemon: Daemon): Builder {
   return legacyBuilder(withEnv(program, { DOCKER_BUILDKIT: '0' }), daemon, remedy);
 }
 
-/** The flags of `docker buildx build`, where there is one. */
+/** The flags of `docker buildx build`, where there is one that can be given a context key: 0.7, with `--shm-size`. */
 async function findBuildx(program: Program, buildHelp: Answer): Promise<Set<string> | undefined> {
-  const isBuildx = ({ stdout }: Answer): boolean => flagsIn(stdout).has('metadata-file');
   const help = isBuildx(buildHelp) ? buildHelp : await ask(program, ['buildx', 'build', '--help']);
-  return isBuildx(help) ? flagsIn(help.stdout) : undefined;
+  const known = flagsIn(help.stdout);
+  return isBuildx(help) && known.has('shm-size') ? known : undefined;
+}
+
+function isBuildx({ stdout }: Answer): boolean {
+  return flagsIn(stdout).has('builder');
 }
 
 /** These builders need no daemon on this machine. */

@@ -11,11 +11,16 @@ import {
   warnOfCache,
 } from '../cache.js';
 import type { BuildOptions, BuildRequest } from '../engine.js';
-import { type Program, run } from '../program.js';
+import { causeOf, type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
+import { runBuildKit } from './buildkit-log.js';
 import { type CacheImages, readImageId } from './push.js';
 
 export const INLINE = 'type=inline';
+
+export function isInline(entry: string): boolean {
+  return entry.split(',').includes(INLINE);
+}
 
 /** Without buildx, a cache can come only from an image. */
 export function importObjections(options: BuildOptions, remedy: string): Objection[] {
@@ -27,14 +32,15 @@ export function importObjections(options: BuildOptions, remedy: string): Objecti
 /** The daemon's classic store can write a cache only into the image itself. */
 export function exportObjections(options: BuildOptions, remedy: string): Objection[] {
   return explicitCache(options)
-    .to.filter((entry) => entry !== INLINE)
+    .to.filter((entry) => !isInline(entry))
     .map((entry) => ({ what: `writing a cache to "${entry}"`, remedy }));
 }
 
 /** A BuildKit command, less what tells one stage from another. */
 export interface StageCommand {
   program: Program;
-  args: string[];
+  /** Gives all arguments, with these among them. */
+  command: (own: string[]) => string[];
   /** The flag that puts a cache into the image. */
   inline: string;
 }
@@ -47,20 +53,17 @@ export interface StageCommand {
  */
 export async function withInlineCache(
   job: Job,
-  { program, args, inline }: StageCommand,
-  buildImage: () => Promise<void>,
+  { program, command, inline }: StageCommand,
+  buildImage: () => Promise<unknown>,
 ): Promise<CacheImages> {
   const { request, progress } = job;
-  const { target, engineArgs = [] } = request.options;
+  const { target } = request.options;
   const { read, write } = cacheScopes(request);
   const stages = inFileOrder(request.dockerfile);
-  const command = (stage: string | undefined, more: string[]): string[] => [
-    ...[...args, ...flags('target', stage ?? target), ...more],
-    ...[...engineArgs, request.context.directory],
-  ];
 
   for (const stage of read.length > 0 ? stages : []) {
-    await run(program, command(stage, flags('cache-from', cacheSources(request, stage))), reporting(job));
+    const sources = flags('cache-from', cacheSources(request, stage));
+    await runBuildKit(job, program, command([...flags('target', stage), ...sources]));
   }
   await buildImage();
 
@@ -70,10 +73,14 @@ export async function withInlineCache(
   const withoutSteps = { ...reporting(job), onLine: (line: string) => progress.output(line) };
   for (const stage of [...stages, undefined]) {
     try {
-      await run(program, command(stage, [inline, ...flags('iidfile', iidFile)]), withoutSteps);
+      await run(
+        program,
+        command([...flags('target', stage ?? target), inline, ...flags('iidfile', iidFile)]),
+        withoutSteps,
+      );
       images.set(stage, readImageId(iidFile));
     } catch (error) {
-      warnOfCache(job, cacheReference(request, write, stage), error);
+      warnOfCache(job, cacheReference(request, write, stage), causeOf(error));
     }
   }
   return images;

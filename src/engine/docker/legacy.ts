@@ -4,13 +4,14 @@ import type { Builder, Job } from '../builder.js';
 import { cacheSources, explicitCache, registryCache } from '../cache.js';
 import type { BuiltImage } from '../engine.js';
 import { withLabels } from '../labels.js';
-import { EngineFailure, type Program, run } from '../program.js';
+import { causeOf, type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
 import { optionObjections } from '../support.js';
 import { legacySyntaxObjections } from '../syntax.js';
 import { contextArchive } from './context-archive.js';
-import { type Daemon, inspectImage } from './daemon.js';
+import type { Daemon } from './daemon.js';
 import { exportObjections, importObjections } from './inline-cache.js';
+import { inspectImage } from './local-image.js';
 import { dockerLogin } from './login.js';
 import { type CacheImages, readImageId, storedImage } from './push.js';
 import { withoutUnusedStages } from './unused-stages.js';
@@ -71,8 +72,7 @@ async function pullCache(job: Job): Promise<string[]> {
       await run(program, args, { ...reporting(job), onLine: () => undefined });
       return [reference];
     } catch (error) {
-      if (!(error instanceof EngineFailure)) throw error;
-      progress.output(`No layer cache from ${reference}: ${error.lastLines.at(-1) ?? error.message}`);
+      progress.output(`No layer cache from ${reference}: ${causeOf(error)}`);
       return [];
     }
   };

@@ -1,17 +1,12 @@
-import { copyFileSync, existsSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { canonicalHost, DOCKER_HUB } from '../../registry/reference.js';
 import type { Login } from '../../registry/registry.js';
 import { encodeLogin, parseLoginFile, readLoginFile, withoutHost } from '../logins.js';
 import type { Program } from '../program.js';
+import { dockerConfigFolder, linkEntries } from './config-folder.js';
 
 const HUB_KEY = 'https://index.docker.io/v1/';
-
-export function dockerConfigFolder({ cwd, env }: Pick<Program, 'cwd' | 'env'>): string {
-  const home = (process.platform === 'win32' ? env.USERPROFILE : env.HOME) ?? homedir();
-  return env.DOCKER_CONFIG ? resolve(cwd, env.DOCKER_CONFIG) : join(home, '.docker');
-}
 
 /** Makes `folder` a stand-in for the user's Docker configuration that differs only in this login. */
 export function dockerLogin(
@@ -31,13 +26,7 @@ export function dockerLogin(
   writeFileSync(join(folder, 'config.json'), JSON.stringify(merged), { mode: 0o600 });
 
   // Contexts, plugins, builders and certificates.
-  for (const name of existsSync(own) ? readdirSync(own) : []) {
-    const [source, link] = [join(own, name), join(folder, name)];
-    if (name === 'config.json' || !existsSync(source)) continue;
-    // On Windows only a junction needs no privilege.
-    if (process.platform === 'win32' && !statSync(source).isDirectory()) copyFileSync(source, link);
-    else symlinkSync(source, link, 'junction');
-  }
+  linkEntries(own, folder, ['config.json']);
 
   // Newer clients prefer this variable to the file.
   const { DOCKER_AUTH_CONFIG } = program.env;

@@ -1,13 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { Failure } from '../../errors/failure.js';
-import { parseReference } from '../../registry/reference.js';
 import { referenceOf } from '../arguments.js';
 import type { Job } from '../builder.js';
 import { cacheReference, cacheScopes, warnOfCache } from '../cache.js';
 import type { BuiltImage } from '../engine.js';
-import { run, type RunOptions } from '../program.js';
+import { causeOf, run, type RunOptions } from '../program.js';
 import { retryPush } from '../retry.js';
-import { inspectImage } from './daemon.js';
 
 const ATTEMPTS = 3;
 
@@ -27,22 +25,21 @@ export function storedImage(job: Job, id: string, cache?: CacheImages): BuiltIma
       if (scope === undefined) return digest;
       for (const [stage, image] of cache ?? []) {
         const target = cacheReference(job.request, scope, stage);
-        await pushAs(job, image, target).catch((error: unknown) => warnOfCache(job, target, error));
+        await pushAs(job, image, target).catch((error: unknown) => warnOfCache(job, target, causeOf(error)));
       }
       return digest;
     },
   };
 }
 
-/** Docker pushes only by name, and another process may move the name, so the image is asked whether it was the one. */
+/** Docker pushes only by name, and another process may move the name, so the registry is asked what it got. */
 async function pushExactly(job: Job, id: string): Promise<string> {
-  const { request, program } = job;
+  const { request, registry } = job;
   const reference = referenceOf(request);
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const digest = await retryPush(job, () => pushAs(job, id, reference));
     if (digest === undefined) throw new Failure(`Cannot push ${reference}: docker reported no digest.`);
-    const { repoDigests = [] } = (await inspectImage(program, id)) ?? {};
-    if (repoDigests.some((name) => parseReference(name)?.digest === digest)) return digest;
+    if (digest === id || (await registry.configDigest(request.repository, digest)) === id) return digest;
   }
   throw new Failure(
     `Cannot push ${reference}: another process keeps giving that name to another image in Docker.`,

@@ -1,0 +1,29 @@
+// BuildKit keeps what it was sent of a context under a key that the client chooses. Under a key that it knows, it does not
+// ask again for a file of the same path, size and time, whatever the file now holds. So each build gets a new key, which
+// covers its named contexts too. Layers are cached by content, and are found as before.
+import { copyFileSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { Job } from '../builder.js';
+import { type Program, withEnv } from '../program.js';
+import { dockerConfigFolder, linkEntries } from './config-folder.js';
+
+/**
+ * Buildx makes the key of the context's folder name and of an ID in its settings, which it draws anew where there is
+ * none. The path has to stay as it is: the kubernetes driver picks a pod, and so a layer cache, by it.
+ */
+export function withNewContextKey(program: Program, { folder }: Job): Program {
+  const own = resolve(program.cwd, program.env.BUILDX_CONFIG || join(dockerConfigFolder(program), 'buildx'));
+  const copy = join(folder, 'buildx');
+  mkdirSync(copy);
+  linkEntries(own, copy, ['.buildNodeID', 'current']);
+  // Buildx may write this file, and does not write through a link.
+  if (existsSync(join(own, 'current'))) copyFileSync(join(own, 'current'), join(copy, 'current'));
+  return withEnv(program, { BUILDX_CONFIG: copy });
+}
+
+/** A client without buildx makes the key of the context's path, so this gives a new path to the same folder. */
+export function newContextPath({ folder, request }: Job): string {
+  const link = join(folder, 'context');
+  symlinkSync(request.context.directory, link, 'junction');
+  return link;
+}
