@@ -107,7 +107,7 @@ const ACCEPT = [
   'application/vnd.oci.image.index.v1+json',
 ];
 
-export async function fromRegistry(path: string) {
+async function fromRegistry(path: string) {
   const response = await fetch(`http://${lab.registry}/v2/${path}`, { headers: { accept: ACCEPT.join() } });
   if (!response.ok) throw new Error(`${path}: ${response.status}`);
   return response;
