@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
+import noCircles from './lint/no-circles.mjs';
 
 const tests = ['**/*.test.ts', '**/*.fixture.ts'];
 
@@ -8,10 +9,11 @@ const tests = ['**/*.test.ts', '**/*.fixture.ts'];
 const layers = [
   ['errors'],
   ['files', 'version'],
-  ['config', 'git', 'registry'],
+  ['config', 'git', 'registry', 'lockfile'],
   ['workspace', 'engine', 'dockerfile'],
   ['images'],
   ['fingerprint'],
+  ['history'],
   ['release'],
   ['report'],
   ['cli', 'plugin', 'generators'],
@@ -42,7 +44,7 @@ const importDirection = layers.flatMap((layer, row) =>
 );
 
 export default defineConfig(
-  { ignores: ['dist', '.nx', 'tmp'] },
+  { ignores: ['dist', 'tmp'] },
   js.configs.recommended,
   { files: ['**/*.ts', '**/*.mts'], extends: [ts.configs.recommended] },
   {
@@ -64,4 +66,9 @@ export default defineConfig(
     },
   },
   importDirection,
+  {
+    files: ['**/*.ts'],
+    plugins: { own: { rules: { 'no-circles': noCircles } } },
+    rules: { 'own/no-circles': 'error' },
+  },
 );

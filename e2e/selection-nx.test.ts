@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { InputsResult } from '../src/release/listing.js';
+import type { InputsResult } from '../src/fingerprint/listing.js';
 import { lab, tarball } from './lab/current.js';
 import { install, linkInstall, NX_AND_LERNA } from './workspaces/install.js';
 import { type Files, Repo } from './workspaces/repo.js';

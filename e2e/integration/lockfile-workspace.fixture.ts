@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { readLockfile } from '../../src/fingerprint/lockfile/index.js';
+import { readLockfile } from '../../src/lockfile/index.js';
 import { packageManager, type PackageManagerName } from '../package-managers.js';
 
 export interface Format {

@@ -188,6 +188,8 @@ describe('a login', () => {
     expect(await client.tags(repository)).toEqual(['a', 'b']);
 
     other.quirks = [bearerAuth()];
+    // It would otherwise remember what the digest names.
+    client.close();
     expect((await failureOf(client.labels(repository, digest))).kind).toBe('denied');
     expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([
       undefined,

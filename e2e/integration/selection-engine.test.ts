@@ -41,11 +41,7 @@ describe.each([
   ['BuildKit', () => lab.env],
 ])('what counts is what %s puts into an image', (_, env) => {
   it.each([
-    [
-      'globs and dot files',
-      'COPY *.txt .h* 1/\nCOPY src/?.l[a-o]g 2/\nCOPY s*/de*/k* 3/\nCOPY src/**.txt 4/',
-      '',
-    ],
+    ['globs and dot files', 'COPY *.txt .h* 1/\nCOPY src/?.l[a-o]g 2/\nCOPY s*/de*/k* 3/', ''],
     [
       'odd names',
       'COPY ["with space.txt", "{a,b}.txt", "1/"]\nCOPY app/(shop) 2/\nCOPY app/[[]id] 3/\nCOPY src/../b.log /a+b.txt 4/',
@@ -95,6 +91,13 @@ describe.each([
       if (!rules.some((text) => text.startsWith('!'))) expect(counted, rules.join(' ')).toEqual(held);
     }
   });
+});
+
+it('counts what the legacy builder takes for ** within a name, for which BuildKit takes nothing', async () => {
+  const lines = 'COPY a.txt 1/\nCOPY src/**.txt 2/';
+  const both = ['a.txt', 'src/a.txt'];
+  expect(await compare({ ...lab.env, DOCKER_BUILDKIT: '0' }, lines, '')).toEqual([both, both]);
+  expect(await compare(lab.env, lines, '')).toEqual([both, ['a.txt']]);
 });
 
 it('reads parentheses, a plus and a leading ** in rules as the current client does', async () => {

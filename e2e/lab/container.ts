@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import type { LabInfo } from './lab.js';
+import type { LabInfo } from './info.js';
 import { run, succeeds } from './run.js';
 import { ensureTools } from './tools.js';
 

@@ -49,7 +49,7 @@ async function unpackInto(root: string, packages: string[], suite?: string): Pro
 async function download(packages: string[], suite: string | undefined, dir: string): Promise<string> {
   const [lists, archives] = [join(dir, 'lists'), join(dir, 'archives')];
   for (const folder of [lists, archives]) fs.mkdirSync(join(folder, 'partial'), { recursive: true });
-  // The machine's hooks would refresh its own catalogues.
+  // The machine's hooks would refresh its own indexes.
   fs.writeFileSync(join(dir, 'apt.conf'), '#clear APT::Update::Post-Invoke-Success;\n');
   const settings = [
     `Dir::State::lists=${lists}`,

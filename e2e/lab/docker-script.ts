@@ -1,6 +1,6 @@
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import type { LabInfo } from './lab.js';
+import type { LabInfo } from './info.js';
 
 /** Gives `env` with a `docker` that runs some shell code before the real one, which that code can call as `docker`. */
 export function withDockerScript({ dir }: LabInfo, env: NodeJS.ProcessEnv, code: string): NodeJS.ProcessEnv {

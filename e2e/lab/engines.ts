@@ -4,7 +4,7 @@ import { isRootOnDebian } from './debian.js';
 import { oldClientFolder } from './docker.js';
 import { containerStorage } from './environment.js';
 import { type Kept, makeFolder, startDaemon } from './kept.js';
-import type { Lab, LabInfo } from './lab.js';
+import type { Lab, LabInfo } from './info.js';
 import { run, succeeds } from './run.js';
 import { ensureTools } from './tools.js';
 

@@ -1,5 +1,6 @@
 import type { TestProject } from 'vitest/node';
-import { type Lab, type LabInfo, startLab } from './lab.js';
+import type { Lab, LabInfo } from './info.js';
+import { startLab } from './lab.js';
 import { packedTarball } from './tarball.js';
 
 declare module 'vitest' {

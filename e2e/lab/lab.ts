@@ -5,24 +5,12 @@ import { isRootOnDebian } from './debian.js';
 import { withDocker } from './docker.js';
 import { startDockerd } from './engines.js';
 import { cleanEnvironment } from './environment.js';
-import { type BaseImages, makeBaseImages, pullBaseImages } from './images.js';
+import { makeBaseImages, pullBaseImages } from './images.js';
+import type { Lab } from './info.js';
 import { keepFolder, type Kept, makeFolder } from './kept.js';
 import { startRegistry } from './registry.js';
 import { run, succeeds } from './run.js';
 import { ensureTools } from './tools.js';
-
-/** Plain data, so that it can be handed to another process. */
-export interface LabInfo extends BaseImages {
-  /** A temporary folder, removed with the lab. */
-  dir: string;
-  /** A whole environment. Do not add it to `process.env`, which holds what it leaves out. */
-  env: NodeJS.ProcessEnv;
-  /** `127.0.0.1:<port>`: plain HTTP, no login. */
-  registry: string;
-  engine: 'docker' | 'buildah';
-}
-
-export interface Lab extends LabInfo, Kept {}
 
 type LabEngine = Pick<Lab, 'engine' | 'env'> & Partial<Kept>;
 

@@ -1,13 +1,15 @@
 import { resolve } from 'node:path';
 import { UsageError } from '../errors/failure.js';
 import { readJson } from '../files/json.js';
-import { readCatalog } from '../images/catalog.js';
+import { listInputs } from '../fingerprint/listing.js';
+import { readConfiguredWorkspace } from '../images/configured-workspace.js';
+import { imagesNamed } from '../images/named.js';
 import { findBase } from '../release/base.js';
-import { listInputs } from '../release/listing.js';
-import { runPromote } from '../release/promote.js';
-import { runFinalize, runRelease } from '../release/release.js';
+import { finalize } from '../release/finalize.js';
+import { promote } from '../release/promote.js';
+import { release } from '../release/release.js';
 import type { ReleaseResult } from '../release/result.js';
-import { imagesNamed, type Session, type SessionRequest, withSession } from '../release/session.js';
+import { type Run, type RunRequest, withRun } from '../release/run.js';
 import { matrixOf, type ShardOutput } from '../release/shards.js';
 import { reportToGitHub, setOutputs } from '../report/github.js';
 import { toJson } from '../report/json.js';
@@ -17,59 +19,57 @@ import { printPlan, printResult } from '../report/summary.js';
 import type { Command, Invocation } from './usage.js';
 
 /** What a command gives: the document for `--json`, and how to show it otherwise. */
-export interface Answer {
+export interface CommandOutput {
   document: object;
   print(printer: Printer): void;
 }
 
-type Handler = (invocation: Invocation, request: SessionRequest) => Promise<Answer>;
+type Handler = (invocation: Invocation, request: RunRequest) => Promise<CommandOutput>;
 
-const release: Handler = ({ shard }, request) =>
-  withSession(request, async (session) => releaseAnswer(session, await runRelease(session, shard)));
+const runRelease: Handler = ({ shard }, request) =>
+  withRun(request, async (run) => releaseOutput(run, await release(run, shard)));
 
 export const HANDLERS: Record<Command, Handler> = {
-  release,
+  release: runRelease,
 
   plan: (invocation, request) =>
-    release(invocation, { ...request, flags: { ...request.flags, dryRun: true } }),
+    runRelease(invocation, { ...request, flags: { ...request.flags, dryRun: true } }),
 
   finalize: ({ from }, request) => {
     const outputs = from?.flatMap(readShardOutputs);
-    return withSession(request, async (session) =>
-      releaseAnswer(session, await runFinalize(session, outputs)),
-    );
+    return withRun(request, async (run) => releaseOutput(run, await finalize(run, outputs)));
   },
 
   inputs: async ({ operands, only = [] }, request) => {
-    const catalog = await readCatalog(request);
+    const workspace = await readConfiguredWorkspace(request);
     const names = [...operands, ...only];
-    for (const warning of catalog.warnings) request.observer?.warning?.(warning);
+    for (const warning of workspace.warnings) request.observer?.warning?.(warning);
     const result = await listInputs(
-      catalog,
-      names.length > 0 ? [...new Set(imagesNamed(catalog.images, names))] : catalog.images,
+      workspace,
+      names.length > 0 ? [...new Set(imagesNamed(workspace.images, names))] : workspace.images,
     );
     return { document: result, print: (printer) => printInputs(printer, result) };
   },
 
   promote: ({ operands: [from = '', to = ''] }, request) =>
-    withSession(request, async (session) => {
-      const result = await runPromote(session, from, to);
-      const { dryRun } = session.settings;
+    withRun(request, async (run) => {
+      const result = await promote(run, from, to);
+      const { dryRun } = run.settings;
       setOutputs(request.env, { version: to, released: String(!dryRun), images: toJson(result.images) });
       return { document: result, print: (printer) => printPromotion(printer, result, dryRun) };
     }),
 
   base: (_, request) =>
-    withSession(request, async (session) => {
-      const result = await findBase(session);
+    withRun(request, async (run) => {
+      const result = await findBase(run);
       setOutputs(request.env, { base: result.base });
       return { document: result, print: (printer) => printer.raw(`${result.base}\n`) };
     }),
 };
 
-function releaseAnswer(session: Session, result: ReleaseResult): Answer {
-  const { dryRun } = session.settings;
-  reportToGitHub(session.checkout.env, result, dryRun ? matrixOf(session, result) : undefined);
+function releaseOutput(run: Run, result: ReleaseResult): CommandOutput {
+  const { dryRun } = run.settings;
+  reportToGitHub(run.workspace.checkout.env, result, dryRun ? matrixOf(run.images, result) : undefined);
   return { document: result, print: (printer) => (dryRun ? printPlan : printResult)(printer, result) };
 }
 

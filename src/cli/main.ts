@@ -2,13 +2,13 @@ import { join } from 'node:path';
 import { Failure } from '../errors/failure.js';
 import { interruptibly } from '../errors/interruption.js';
 import { readJson } from '../files/json.js';
-import { imagesNamed } from '../release/session.js';
+import { imagesNamed } from '../images/named.js';
 import { display } from '../report/display.js';
 import { describeError } from '../report/error.js';
 import { toJson } from '../report/json.js';
 import { Printer } from '../report/printer.js';
 import { findRoot } from '../workspace/root.js';
-import { type Answer, HANDLERS } from './commands.js';
+import { type CommandOutput, HANDLERS } from './commands.js';
 import { helpText, type Invocation, parseInvocation } from './usage.js';
 
 /** Runs the command and sets the exit status. `args` may throw a Failure, which is reported as any other. */
@@ -28,9 +28,9 @@ export async function main(args: () => string[]): Promise<void> {
       stdout.line(String(readJson(join(__dirname, '../../package.json'))?.version));
     else {
       const human = json ? stderr : stdout;
-      const answer = await run(invocation, human, stderr);
-      if (json) stdout.raw(`${toJson(answer.document, 2)}\n`);
-      if (!json || ['release', 'finalize'].includes(invocation.command)) answer.print(human);
+      const output = await run(invocation, human, stderr);
+      if (json) stdout.raw(`${toJson(output.document, 2)}\n`);
+      if (!json || ['release', 'finalize'].includes(invocation.command)) output.print(human);
     }
   } catch (error) {
     const message = describeError(error);
@@ -40,7 +40,7 @@ export async function main(args: () => string[]): Promise<void> {
   }
 }
 
-async function run(invocation: Invocation, human: Printer, stderr: Printer): Promise<Answer> {
+async function run(invocation: Invocation, human: Printer, stderr: Printer): Promise<CommandOutput> {
   const { command, options, only, verbose = false } = invocation;
   const observer = display(human, stderr, verbose);
   try {
@@ -50,7 +50,7 @@ async function run(invocation: Invocation, human: Printer, stderr: Printer): Pro
         env: process.env,
         signal,
         flags: options,
-        choose: only && (({ images }) => imagesNamed(images, only)),
+        choose: only && ((images) => imagesNamed(images, only)),
         observer,
       }),
     );

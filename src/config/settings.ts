@@ -48,7 +48,7 @@ export function settingsOf(stacks: ReadonlyMap<string, readonly (Options | undef
 }
 
 /** The prefixes whose builds and caches a run may reuse, its own first. */
-export function trustedPrefixes({ prefix, baseline }: Settings): string[] {
+export function trustedPrefixes({ prefix, baseline }: Pick<Settings, 'prefix' | 'baseline'>): string[] {
   return baseline === undefined ? [prefix] : [prefix, baseline];
 }
 

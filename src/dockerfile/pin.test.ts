@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parseDockerfile } from './instructions.js';
 import { pinImages } from './pin.js';
-import { readRecipe, type RecipeOptions } from './recipe.js';
+import { analyzeDockerfile, type AnalysisOptions } from './analysis.js';
 
-const read = (text: string, options: RecipeOptions = {}) =>
-  readRecipe(parseDockerfile(text), options, 'Dockerfile');
-const pin = (text: string, pins: Record<string, string>, options?: RecipeOptions) =>
+const read = (text: string, options: AnalysisOptions = {}) =>
+  analyzeDockerfile(parseDockerfile(text), options, 'Dockerfile');
+const pin = (text: string, pins: Record<string, string>, options?: AnalysisOptions) =>
   pinImages(text, read(text, options).images, new Map(Object.entries(pins)));
 
 describe('pinning', () => {

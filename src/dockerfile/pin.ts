@@ -1,5 +1,5 @@
 import { escapeRegExp } from '../files/docker-glob.js';
-import type { ImageUse } from './recipe.js';
+import type { ImageUse } from './analysis.js';
 
 /**
  * Rewrites a Dockerfile to name other images in place of those that `pins` lists, so that a build uses the very

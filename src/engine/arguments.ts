@@ -1,5 +1,5 @@
 import { UsageError } from '../errors/failure.js';
-import type { BuildRequest } from './engine.js';
+import type { BuildRequest } from './builder.js';
 import { type Program, withEnv } from './program.js';
 import { secretArguments } from './secrets.js';
 

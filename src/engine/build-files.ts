@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Job } from './builder.js';
-import type { BuildContext } from './engine.js';
+import type { BuildJob } from './backend.js';
+import type { BuildContext } from './builder.js';
 
 /** Writes the Dockerfile, and beside it the ignore file that BuildKit prefers to the context's own. */
 export function writeBuildFiles(
-  { folder, request }: Job,
+  { folder, request }: BuildJob,
   text: string,
 ): { dockerfile: string; ignoreFile: string } {
   const dockerfile = join(folder, 'Dockerfile');

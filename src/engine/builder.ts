@@ -1,39 +1,82 @@
-import type { Login } from '../registry/registry.js';
-import type { BuildProgress, BuildRequest, BuiltImage, EngineOptions, LocalImage } from './engine.js';
-import type { Program } from './program.js';
+import type { Repository } from '../registry/reference.js';
 
-/** One way to build: what differs between Docker's three builders, Podman and Buildah. */
+/** A way to turn a Dockerfile into an image in a registry. An engine is one. */
 export interface Builder {
-  description: string;
-  program: Program;
-  /** Gives the variables that make the engine use the login, having written what they name into `folder`. */
-  logIn(folder: string, login: Login): NodeJS.ProcessEnv;
-  /** What in the request cannot be honoured, such as `the option "secrets"`. */
-  objections(request: BuildRequest): Promise<Objection[]>;
-  build(job: Job): Promise<BuiltImage>;
-  localImage(reference: string): Promise<LocalImage | undefined>;
+  /** Such as `docker (buildx)`. */
+  readonly description: string;
+  /** Fails where the request holds something that it does not support. Builds nothing. */
+  check(request: BuildRequest): Promise<void>;
+  /** A failure's message ends with the last lines of the step that failed. */
+  build(request: BuildRequest, progress: BuildProgress): Promise<BuiltImage>;
 }
 
-export interface Objection {
-  what: string;
-  /** A sentence that says what to do. */
-  remedy: string;
+/** The image options that are handed to the engine, as the user wrote them. */
+export interface BuildOptions {
+  target?: string;
+  platforms?: string[];
+  network?: string;
+  /** `id=npmrc,src=.npmrc` or `id=token,env=TOKEN`. */
+  secrets?: string[];
+  /** `default` or `id=path`. */
+  ssh?: string[];
+  /** A path, `docker-image://…` or a URL, by name. */
+  buildContexts?: Record<string, string>;
+  cache?: boolean | { from?: string[]; to?: string[] };
+  provenance?: boolean | string;
+  sbom?: boolean | string;
+  builder?: string;
+  engineArgs?: string[];
 }
 
-/** One build under way. */
-export interface Job {
-  request: BuildRequest;
-  progress: BuildProgress;
-  /** With the login, if any. */
-  program: Program;
-  registry: EngineOptions['registry'];
-  /** A scratch folder that lasts until the build, but not the push, is over. */
-  folder: string;
-  /** Whether a host may be spoken to over plain HTTP. */
-  isInsecure(host: string): boolean;
+export interface BuildContext {
+  /** An absolute path. */
+  directory: string;
+  /** The text of the ignore file in force; empty where there is none. No other ignore file may apply. */
+  ignore: string;
+  /** Folders that are left out as well, relative to `directory`. */
+  omit: string[];
 }
 
-/** Why an engine is of no use. */
-export interface Absent {
-  absent: string;
+export interface BuildRequest {
+  /** The image's name, for messages. */
+  name: string;
+  repository: Repository;
+  /** The only tag that may be pushed, apart from those of the layer cache. */
+  tag: string;
+  /** Where false, the image stays in the engine, under `tag` and under `local`. */
+  push: boolean;
+  dockerfile: {
+    /** What to build. It differs from the user's file in that base images are pinned by digest. */
+    text: string;
+    /** The syntax in it that not every builder knows, such as `heredoc`, `RUN --mount` or `COPY --parents`. */
+    features: string[];
+    /** The named stages that the target needs, less the target itself. */
+    stages: string[];
+    /** How many lines of `text` there are up to the end of the target's stage. */
+    targetEnd: number;
+  };
+  context: BuildContext;
+  /** The images that the build starts from, and that are in the engine but in no registry. */
+  localImages: string[];
+  buildArgs: Record<string, string>;
+  labels: Record<string, string>;
+  options: BuildOptions;
+  /** Reuse no cached layer. */
+  fresh: boolean;
+  /** The version prefixes whose layer cache is trusted. Only the first one's is written. */
+  cacheScopes: string[];
+}
+
+export interface BuildProgress {
+  /** A line of the engine's output. */
+  output(line: string): void;
+  /** The instruction that is being built, such as `3/7 RUN npm ci`. */
+  step(description: string): void;
+  /** Something that the user should see, though the build goes on. */
+  warning(message: string): void;
+}
+
+export interface BuiltImage {
+  /** Puts the image under its tag in the registry, which nothing does before this, and gives its digest. */
+  push(): Promise<string>;
 }

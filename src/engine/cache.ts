@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { isTag } from '../registry/reference.js';
-import type { Job } from './builder.js';
-import type { BuildOptions, BuildRequest } from './engine.js';
+import type { BuildJob } from './backend.js';
+import type { BuildOptions, BuildRequest } from './builder.js';
 
 /** The scopes that `cache: true` reads, and the one that it writes. */
 export function cacheScopes({ options, cacheScopes, fresh, push }: BuildRequest): {
@@ -41,7 +41,7 @@ export function registryCache(entry: string): string | undefined {
 }
 
 /** A cache that cannot be written costs only time, so it fails no release. */
-export function warnOfCache({ progress }: Job, target: string, cause: string): void {
+export function warnOfCache({ progress }: BuildJob, target: string, cause: string): void {
   progress.warning(`Cannot write the layer cache ${target}: ${cause}`);
 }
 

@@ -4,9 +4,10 @@ import { makeScratch, type Scratch } from '../files/scratch.js';
 import { canonicalHost, isLoopback } from '../registry/reference.js';
 import { checkText } from './arguments.js';
 import { findBuildah, findPodman } from './buildah/find.js';
-import type { Absent, Builder } from './builder.js';
+import type { Unavailable, Backend } from './backend.js';
 import { findDocker } from './docker/find.js';
-import type { BuildRequest, Engine, EngineName, EngineOptions } from './engine.js';
+import type { BuildRequest } from './builder.js';
+import type { Engine, EngineName, EngineOptions } from './engine.js';
 import { encodeLogin } from './logins.js';
 import { type Program, withEnv } from './program.js';
 import { checkSecrets } from './secrets.js';
@@ -15,7 +16,7 @@ type Finder = (
   program: Program,
   isInsecure: (host: string) => boolean,
   builder?: string,
-) => Promise<Builder | Absent>;
+) => Promise<Backend | Unavailable>;
 
 const FINDERS: Record<EngineName, Finder> = { docker: findDocker, podman: findPodman, buildah: findBuildah };
 
@@ -27,8 +28,8 @@ export async function findEngine(options: EngineOptions): Promise<Engine> {
   const reasons: string[] = [];
   for (const name of options.name ? [options.name] : (['docker', 'podman', 'buildah'] as const)) {
     const found = await FINDERS[name]({ name, cwd: root, env, signal }, isInsecure, options.builder);
-    if (!('absent' in found)) return engineOf(found, options, isInsecure);
-    reasons.push(`\n  ${name} ${found.absent}`);
+    if (!('unavailable' in found)) return engineOf(found, options, isInsecure);
+    reasons.push(`\n  ${name} ${found.unavailable}`);
   }
   const remedy = options.name
     ? `Install or start ${options.name}, or change the option "engine".`
@@ -36,41 +37,41 @@ export async function findEngine(options: EngineOptions): Promise<Engine> {
   throw new Failure(`Cannot build: no container engine answers. ${remedy}${reasons.join('')}`);
 }
 
-function engineOf(builder: Builder, options: EngineOptions, isInsecure: (host: string) => boolean): Engine {
+function engineOf(backend: Backend, options: EngineOptions, isInsecure: (host: string) => boolean): Engine {
   const { login, registry } = options;
   if (login) for (const secret of [login.password, encodeLogin(login)]) conceal(secret);
   let loginFiles: Scratch | undefined;
   let loggedIn: Program | undefined;
 
   function program(): Program {
-    if (!login) return builder.program;
+    if (!login) return backend.program;
     loginFiles ??= makeScratch();
-    return (loggedIn ??= withEnv(builder.program, builder.logIn(loginFiles.path, login)));
+    return (loggedIn ??= withEnv(backend.program, backend.logIn(loginFiles.path, login)));
   }
 
   async function check(request: BuildRequest): Promise<void> {
-    const objections = await builder.objections(request);
-    if (objections.length > 0) {
+    const unsupported = await backend.unsupported(request);
+    if (unsupported.length > 0) {
       const list = new Intl.ListFormat('en', { type: 'disjunction' }).format(
-        objections.map(({ what }) => what),
+        unsupported.map(({ what }) => what),
       );
-      const remedies = [...new Set(objections.map(({ remedy }) => remedy))].join(' ');
+      const remedies = [...new Set(unsupported.map(({ remedy }) => remedy))].join(' ');
       throw new UsageError(
-        `Cannot build ${request.name}: ${builder.description} does not support ${list}. ${remedies}`,
+        `Cannot build ${request.name}: ${backend.description} does not support ${list}. ${remedies}`,
       );
     }
     checkText(request);
-    checkSecrets(request, builder.program);
+    checkSecrets(request, backend.program);
   }
 
   return {
-    description: builder.description,
+    description: backend.description,
     check,
     async build(request, progress) {
       await check(request);
       const scratch = makeScratch();
       try {
-        return await builder.build({
+        return await backend.build({
           request,
           progress,
           program: program(),
@@ -82,7 +83,7 @@ function engineOf(builder: Builder, options: EngineOptions, isInsecure: (host: s
         scratch.remove();
       }
     },
-    localImage: (reference) => builder.localImage(reference),
+    localImage: (reference) => backend.localImage(reference),
     close() {
       loginFiles?.remove();
       loginFiles = loggedIn = undefined;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { BuildRequest } from './engine.js';
+import type { BuildRequest } from './builder.js';
 import { directive } from './syntax.js';
 
 /** The parser refuses a line of 64 kB. */

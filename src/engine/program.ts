@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
+import { execa } from 'execa';
 import { Failure, messageOf } from '../errors/failure.js';
 import { redact } from '../errors/secrets.js';
 import { terminateDescendants } from './descendants.js';
@@ -18,7 +19,7 @@ export interface Program {
   plugins?: ReadonlyMap<string, string>;
 }
 
-export interface Answer {
+export interface CommandResult {
   ok: boolean;
   /** Whether the program is installed. */
   found: boolean;
@@ -27,7 +28,7 @@ export interface Answer {
   complaint: string;
 }
 
-export interface RunOptions {
+export interface ProgramOptions {
   /** Begins the message of a failure, such as `Cannot build api`. */
   failure: string;
   input?: Readable;
@@ -62,11 +63,10 @@ export function withEnv(program: Program, env: NodeJS.ProcessEnv): Program {
 }
 
 /** Runs a short command whose failure is an answer too. */
-export async function ask(program: Program, args: string[]): Promise<Answer> {
-  const { execa } = await import('execa');
+export async function ask(program: Program, args: string[]): Promise<CommandResult> {
   program.signal?.throwIfAborted();
   const result = await execa(fileFor(program, args), args, {
-    ...settings(program),
+    ...spawnOptions(program),
     stdin: 'ignore',
     timeout: ANSWER_TIME,
   });
@@ -84,10 +84,9 @@ export async function ask(program: Program, args: string[]): Promise<Answer> {
 }
 
 /** Runs a long command, passing on its output with secrets masked. An abort throws the signal's reason. */
-export async function run(program: Program, args: string[], options: RunOptions): Promise<void> {
-  const { execa } = await import('execa');
+export async function run(program: Program, args: string[], options: ProgramOptions): Promise<void> {
   program.signal?.throwIfAborted();
-  const common = settings(program);
+  const common = spawnOptions(program);
   const stop = (): void => {
     if (child.pid !== undefined) terminateDescendants(child.pid);
   };
@@ -136,7 +135,7 @@ function fileFor({ name, plugins }: Program, [subcommand = '']: string[]): strin
   return plugins?.get(subcommand) ?? name;
 }
 
-interface Settings {
+interface SpawnOptions {
   cwd: string;
   env: NodeJS.ProcessEnv;
   extendEnv: false;
@@ -144,7 +143,7 @@ interface Settings {
   cancelSignal: AbortSignal | undefined;
 }
 
-function settings({ cwd, env, signal }: Program): Settings {
+function spawnOptions({ cwd, env, signal }: Program): SpawnOptions {
   // A signal of its own for each child, or many parallel builds set off Node's warning about too many listeners.
   return { cwd, env, extendEnv: false, reject: false, cancelSignal: signal && AbortSignal.any([signal]) };
 }

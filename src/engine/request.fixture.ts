@@ -1,5 +1,5 @@
 import { repositoryOf } from '../registry/reference.js';
-import type { BuildRequest } from './engine.js';
+import type { BuildRequest } from './builder.js';
 
 type Changes = Partial<Omit<BuildRequest, 'dockerfile'>> & {
   dockerfile?: Partial<BuildRequest['dockerfile']>;

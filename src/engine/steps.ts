@@ -1,5 +1,5 @@
-import type { Job } from './builder.js';
-import type { RunOptions } from './program.js';
+import type { BuildJob } from './backend.js';
+import type { ProgramOptions } from './program.js';
 
 const STEP_LINES = [
   /^Step (\d+\/\d+) : (.+)/, // The legacy builder
@@ -13,7 +13,7 @@ function stepIn(line: string): string | undefined {
 }
 
 /** Passes on a build's output and its steps. */
-export function reporting({ request, progress }: Job): RunOptions {
+export function reporting({ request, progress }: BuildJob): ProgramOptions {
   return {
     failure: `Cannot build ${request.name}`,
     onLine(line) {

@@ -1,10 +1,11 @@
-import type { Objection } from './builder.js';
-import type { BuildOptions } from './engine.js';
+import type { Unsupported } from './backend.js';
+import type { BuildOptions } from './builder.js';
 
 export const USE_BUILDX = 'Use Docker with buildx (https://docs.docker.com/go/buildx/).';
 
 /** The options that some engine lacks. */
-export type Ability = 'platforms' | 'secrets' | 'ssh' | 'buildContexts' | 'provenance' | 'sbom' | 'builder';
+export type EngineOption =
+  'platforms' | 'secrets' | 'ssh' | 'buildContexts' | 'provenance' | 'sbom' | 'builder';
 
 /** The flags that a command's `--help` lists. */
 export function flagsIn(help: string): Set<string> {
@@ -15,13 +16,13 @@ export function isOn(attestation: boolean | string | undefined): boolean {
   return Boolean(attestation) && !/^(0|f|false)$|(^|,)disabled=(1|t|true)(,|$)/i.test(String(attestation));
 }
 
-/** Objects to each option that is in use and not among `abilities`. */
-export function optionObjections(
+/** Lists each option that is in use and not among `abilities`. */
+export function unsupportedOptions(
   options: BuildOptions,
-  abilities: Partial<Record<Ability, boolean>>,
+  abilities: Partial<Record<EngineOption, boolean>>,
   remedy: string,
-): Objection[] {
-  const used: Record<Ability, boolean> = {
+): Unsupported[] {
+  const used: Record<EngineOption, boolean> = {
     platforms: hasSeveralPlatforms(options),
     secrets: Boolean(options.secrets?.length),
     ssh: Boolean(options.ssh?.length),
@@ -30,7 +31,7 @@ export function optionObjections(
     sbom: isOn(options.sbom),
     builder: Boolean(options.builder),
   };
-  return (Object.keys(used) as Ability[])
+  return (Object.keys(used) as EngineOption[])
     .filter((ability) => used[ability] && !abilities[ability])
     .map((ability) => ({
       what: ability === 'platforms' ? 'several "platforms"' : `the option "${ability}"`,

@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { requestFor } from './request.fixture.js';
-import { buildahSyntaxObjections, buildkitSyntaxObjections } from './syntax.js';
+import { unsupportedByBuildah, unsupportedByBuildKit } from './syntax.js';
 
 const features = ['heredoc', 'RUN --mount', 'COPY --link', 'ADD --new'];
-const refused = (objections, text: string, version?: string) =>
-  objections(requestFor(text, { dockerfile: { features } }), version).map(({ what }) => what.split("'s ")[1]);
+const refused = (unsupported, text: string, version?: string) =>
+  unsupported(requestFor(text, { dockerfile: { features } }), version).map(
+    ({ what }) => what.split("'s ")[1],
+  );
 
 test.each([
   ['FROM a', '0.8', ['heredoc', 'COPY --link']],
@@ -18,12 +20,12 @@ test.each([
     ['heredoc', 'COPY --link'],
   ],
 ])('%j on BuildKit %s', (text, version, expected) => {
-  expect(refused(buildkitSyntaxObjections, text, version)).toEqual(expected);
+  expect(refused(unsupportedByBuildKit, text, version)).toEqual(expected);
 });
 
 test.each([
   ['buildah version 1.28.2 (image-spec 1.1.0)', ['heredoc', 'COPY --link', 'ADD --new']],
   ['2.0.0', ['ADD --new']],
 ])('a syntax line does not help %s', (version, expected) => {
-  expect(refused(buildahSyntaxObjections, '# syntax=docker/dockerfile:1', version)).toEqual(expected);
+  expect(refused(unsupportedByBuildah, '# syntax=docker/dockerfile:1', version)).toEqual(expected);
 });

@@ -1,5 +1,5 @@
-import type { Objection } from './builder.js';
-import type { BuildRequest } from './engine.js';
+import type { Unsupported } from './backend.js';
+import type { BuildRequest } from './builder.js';
 import { isOlder, USE_BUILDX } from './support.js';
 
 /** The first versions that know each piece of syntax. BuildKit itself refuses a flag that is not listed here. */
@@ -27,10 +27,10 @@ export function directive(dockerfile: string, name: 'syntax' | 'escape'): string
   return undefined;
 }
 
-export function buildkitSyntaxObjections(request: BuildRequest, version: string | undefined): Objection[] {
+export function unsupportedByBuildKit(request: BuildRequest, version: string | undefined): Unsupported[] {
   // The frontend that these name is the judge of what it knows.
   if (directive(request.dockerfile.text, 'syntax') ?? request.buildArgs.BUILDKIT_SYNTAX) return [];
-  return objectTo(request, (feature) =>
+  return unsupportedSyntax(request, (feature) =>
     isOlder(version, since(feature)?.buildkit ?? '0.0')
       ? 'Begin the Dockerfile with "# syntax=docker/dockerfile:1", or use a newer BuildKit.'
       : undefined,
@@ -38,8 +38,8 @@ export function buildkitSyntaxObjections(request: BuildRequest, version: string 
 }
 
 /** Buildah reads no `# syntax=` line, and passes over some flags that it does not know. */
-export function buildahSyntaxObjections(request: BuildRequest, version: string | undefined): Objection[] {
-  return objectTo(request, (feature) => {
+export function unsupportedByBuildah(request: BuildRequest, version: string | undefined): Unsupported[] {
+  return unsupportedSyntax(request, (feature) => {
     const least = since(feature)?.buildah;
     if (least === undefined) return USE_BUILDX;
     return isOlder(version, least)
@@ -48,15 +48,18 @@ export function buildahSyntaxObjections(request: BuildRequest, version: string |
   });
 }
 
-export function legacySyntaxObjections(request: BuildRequest, remedy: string): Objection[] {
-  return objectTo(request, () => remedy);
+export function unsupportedByLegacy(request: BuildRequest, remedy: string): Unsupported[] {
+  return unsupportedSyntax(request, () => remedy);
 }
 
 function since(feature: string): (typeof SINCE)[string] | undefined {
   return SINCE[feature.replace(/^\w+ /, '')];
 }
 
-function objectTo(request: BuildRequest, remedyFor: (feature: string) => string | undefined): Objection[] {
+function unsupportedSyntax(
+  request: BuildRequest,
+  remedyFor: (feature: string) => string | undefined,
+): Unsupported[] {
   return request.dockerfile.features.flatMap((feature) => {
     const remedy = remedyFor(feature);
     return remedy === undefined ? [] : [{ what: `the Dockerfile's ${feature}`, remedy }];

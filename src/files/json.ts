@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type * as Jsonc from 'jsonc-parser';
+import * as jsonc from 'jsonc-parser';
 import { UsageError } from '../errors/failure.js';
 import { readText } from './text.js';
 
@@ -37,9 +36,7 @@ export function readJson(path: string, limit?: number): JsonObject | undefined {
 }
 
 function parseLeniently(text: string, file: string): unknown {
-  // Most files are strict JSON, so most runs never pay for loading this parser.
-  const jsonc = createRequire(__filename)('jsonc-parser') as typeof Jsonc;
-  const errors: Jsonc.ParseError[] = [];
+  const errors: jsonc.ParseError[] = [];
   const value: unknown = jsonc.parse(text, errors, { allowTrailingComma: true });
   const [first] = errors;
   if (!first) return value;

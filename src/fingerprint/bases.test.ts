@@ -8,7 +8,7 @@ import { baseFinder } from './bases.js';
 async function basesOf(dockerfile: string, flags: Options = {}) {
   const box = new Sandbox(ACME, { 'docker/api.Dockerfile': dockerfile });
   box.flags = flags;
-  const [api] = (await box.catalog()).images;
+  const [api] = (await box.workspace()).images;
   return baseFinder({} as Registry, () => expect.unreachable())(api!);
 }
 

@@ -1,10 +1,11 @@
 import type { Engine, LocalImage } from '../engine/engine.js';
 import { Failure, messageOf, UsageError } from '../errors/failure.js';
-import type { Blueprint } from '../images/blueprint.js';
+import type { Image } from '../images/image.js';
 import { RegistryError } from '../registry/error.js';
 import { DOCKER_HUB, parseReference, type Repository } from '../registry/reference.js';
 import type { Registry } from '../registry/registry.js';
-import { remembered } from './hash.js';
+import { hashEach, remembered } from './hash.js';
+import type { Parts } from './parts.js';
 
 export interface Base {
   /** What the fingerprint counts: a digest, a local ID, or the reference itself. */
@@ -15,11 +16,11 @@ export interface Base {
   isLocal?: boolean;
 }
 
+/** Gives an image's bases by their references. */
+export type BaseFinder = (image: Image) => Promise<Map<string, Base>>;
+
 /** Gives a function that looks up an image's bases, each once a run. The engine is asked only as a last resort. */
-export function baseFinder(
-  registry: Registry,
-  engine: () => Promise<Engine>,
-): (image: Blueprint) => Promise<Map<string, Base>> {
+export function baseFinder(registry: Registry, engine: () => Promise<Engine>): BaseFinder {
   const lookups = new Map<string, Promise<Base>>();
 
   const lookUp = async (reference: string, repository: Repository, tag: string): Promise<Base> => {
@@ -47,7 +48,7 @@ export function baseFinder(
     throw new Failure('Neither its registry nor the engine has it.');
   };
 
-  const baseOf = async (reference: string, image: Blueprint): Promise<Base> => {
+  const baseOf = async (reference: string, image: Image): Promise<Base> => {
     if (image.options.trackBase === false) return { identity: reference };
     const parsed = parseReference(reference);
     if (!parsed) {
@@ -71,7 +72,7 @@ export function baseFinder(
   };
 
   return async (image) => {
-    const hidden = image.recipe.hiddenImages[0];
+    const hidden = image.analysis.hiddenImages[0];
     if (hidden !== undefined && image.options.trackBase !== false) {
       throw new UsageError(
         `Cannot tell which image ${image.dockerfile} uses (${hidden}). Write its name more plainly, or set ` +
@@ -83,6 +84,20 @@ export function baseFinder(
         image.bases.map(async (reference) => [reference, await baseOf(reference, image)] as const),
       ),
     );
+  };
+}
+
+/** The parts for what an image is built on: its bases, and the fingerprint of each parent by its name. */
+export function baseParts(
+  bases: ReadonlyMap<string, Base>,
+  parents: [name: string, fingerprint: string][],
+): Parts {
+  return {
+    ...hashEach(
+      'base',
+      [...bases].map(([reference, { identity }]) => [reference, identity]),
+    ),
+    ...hashEach('image', parents),
   };
 }
 

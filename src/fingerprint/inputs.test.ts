@@ -258,6 +258,7 @@ describe('the listing', () => {
       packages: [],
       buildArgs: ['TOKEN'],
       options: ['sbom'],
+      variables: [],
       bases: ['registry.example/node:22'],
       notes: [],
     });

@@ -1,20 +1,15 @@
-import { engineVariables } from '../config/engine-variables.js';
-import { type FileStates, readStates } from '../git/working-tree.js';
-import type { Blueprint } from '../images/blueprint.js';
-import type { Catalog } from '../images/catalog.js';
-import type { Project } from '../workspace/project.js';
-import { countedArguments, countedOptions } from './arguments.js';
-import { type Ground, readGround } from './ground.js';
-import { hashOf, remembered } from './hash.js';
-import { type CountedLockfile, lockfileCounter } from './packages.js';
+import type { FileStates } from '../git/working-tree.js';
+import type { ConfiguredWorkspace } from '../images/configured-workspace.js';
+import type { Image } from '../images/image.js';
+import { argumentParts } from './arguments.js';
+import { readCountedFiles } from './files/counted-files.js';
+import { hashOf } from './hash.js';
+import { type CountedLockfile, lockfileCounter, packageParts } from './packages.js';
 import type { Parts } from './parts.js';
-import { type Selection, selectFiles } from './selection.js';
-import type { Sender } from './tree.js';
-import { readUnseenRules } from './unseen.js';
 
-/** What goes into an image from the workspace. Its base images are added once they have been looked up. */
+/** What goes into an image from the workspace: its files, packages and arguments. Its base images are not among them. */
 export interface Inputs {
-  image: Blueprint;
+  image: Image;
   parts: Parts;
   /** Git-ignored paths that the Dockerfile or `inputs` names, and that hold nothing. */
   absent: string[];
@@ -26,99 +21,38 @@ export interface Inputs {
   details(): { projects: string[]; files: FileStates; lockfiles: CountedLockfile[] };
 }
 
-type StateOf = (path: string) => string;
-type Grouped = [path: string, group: string][];
-
-export async function readInputs(catalog: Catalog, images: readonly Blueprint[]): Promise<Inputs[]> {
-  const { checkout, workspace } = catalog;
-  const ground = await readGround(catalog, images);
-  const selections = new Map(images.map((image) => [image, selectFiles(image, ground)]));
-  const all = [...selections.values()];
-  const [outputs, unseenRulesOf] = await Promise.all([
-    readStates(checkout, [...new Set(all.flatMap((selection) => [...selection.outputs.keys()]))]),
-    readUnseenRules(checkout, ground, all),
-  ]);
-  const stateOf: StateOf = (path) => ground.tree.states.get(path) ?? outputs.get(path) ?? 'gone';
-  const hashProject = projectHasher(ground, stateOf);
+/** Needs no registry and no engine. */
+export async function readInputs(
+  workspace: ConfiguredWorkspace,
+  images: readonly Image[],
+): Promise<Inputs[]> {
   const countLockfiles = lockfileCounter(workspace);
-
-  return [...selections].map(([image, selection]): Inputs => {
-    const { absent, unmatched, omit } = selection;
+  return Array.from(await readCountedFiles(workspace, images), ([image, files]): Inputs => {
+    const { selection } = files;
     const counted = countLockfiles(image, selection);
-    const projects = [...selection.projects].filter(({ root }) => root !== '');
-    const further = furtherFiles(selection, counted, ground);
-    const sender = ground.tree.sender(image.context);
-    const unseenRules = unseenRulesOf(selection);
-    const options = Object.entries(countedOptions(image));
+    const names = counted.map(({ name }) => name);
     const parts: Parts = {
       dockerfile: hashOf(image.text),
-      ...hashEach(
-        'project',
-        projects.map((project) => [project.name, hashProject(project, sender)]),
-      ),
-      ...hashEach('path', linesByGroup(further, stateOf)),
-      ...hashEach('output', linesByGroup([...selection.outputs], stateOf)),
-      ...hashEach(
-        'output',
-        absent.map((path) => [path, 'absent']),
-      ),
-      ...(unseenRules.length > 0 && { ignore: hashOf(unseenRules.join('\0')) }),
-      ...hashEach(
-        'lockfile',
-        counted.map(({ name, lines }) => [name, lines.join('\n')]),
-      ),
-      ...hashEach('arg', Object.entries(countedArguments(image))),
-      ...hashEach('env', Object.entries(engineVariables(image.options, checkout.env, checkout.root))),
-      ...hashEach(
-        'option',
-        options.map(([name, value]) => [name, JSON.stringify(value)]),
-      ),
+      ...files.parts(names),
+      ...packageParts(counted),
+      ...argumentParts(image, workspace.checkout.env),
     };
-
     const details: Inputs['details'] = () => {
       const lockfiles = countLockfiles(image, selection);
-      const paths = new Set([
-        image.dockerfile,
-        ...projects.flatMap((project) => ground.filesOf(project)),
-        ...further.map(([path]) => path),
-        ...selection.outputs.keys(),
-        ...lockfiles.flatMap(({ name, problem }) => (problem === undefined ? [] : name)),
-      ]);
+      const whole = lockfiles.flatMap(({ name, problem }) => (problem === undefined ? [] : name));
       return {
         projects: [...selection.projects].map(({ name }) => name).sort(),
-        files: new Map([...paths].sort().map((path) => [path, stateOf(path)])),
+        files: files.states(names, [image.dockerfile, ...whole]),
         lockfiles,
       };
     };
-    return { image, parts, absent, unmatched, omit, details };
+    return {
+      image,
+      parts,
+      absent: selection.absent,
+      unmatched: selection.unmatched,
+      omit: selection.omit,
+      details,
+    };
   });
-}
-
-/** A project's file counts even where it is not sent, since what is sent may be built from it. */
-function projectHasher(ground: Ground, stateOf: StateOf): (project: Project, sender: Sender) => string {
-  const hashes = new Map<Sender, Map<Project, string>>();
-  return (project, sender) => {
-    const lineOf = (path: string): string => `${path}\0${stateOf(path)} ${sender.sends(path)}\0`;
-    const ofSender = remembered(hashes, sender, () => new Map<Project, string>());
-    return remembered(ofSender, project, () => hashOf(ground.filesOf(project).map(lineOf).join('')));
-  };
-}
-
-/** The selected files that neither a project nor a lockfile's packages stand for. */
-function furtherFiles(selection: Selection, lockfiles: CountedLockfile[], ground: Ground): Grouped {
-  return [...selection.files].filter(([path]) => {
-    if (lockfiles.some(({ name }) => name === path)) return selection.asked.has(path);
-    const owner = ground.projects.ownerOf(path);
-    return !owner || !selection.projects.has(owner) || ground.isPassedOver(path);
-  });
-}
-
-function linesByGroup(files: Grouped, stateOf: StateOf): [group: string, text: string][] {
-  const groups = new Map<string, string[]>();
-  for (const [path, group] of files) remembered(groups, group, () => []).push(`${path}\0${stateOf(path)}\0`);
-  return [...groups].map(([group, lines]) => [group, lines.sort().join('')]);
-}
-
-function hashEach(kind: string, texts: [name: string, text: string][]): Parts {
-  return Object.fromEntries(texts.map(([name, text]) => [`${kind}:${name}`, hashOf(text)]));
 }

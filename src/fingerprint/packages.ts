@@ -1,9 +1,10 @@
-import type { Blueprint } from '../images/blueprint.js';
+import type { Image } from '../images/image.js';
 import type { Project } from '../workspace/project.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { remembered } from './hash.js';
-import { type Importer, type Lockfile, LOCKFILE_NAMES, readLockfile } from './lockfile/index.js';
-import type { Selection } from './selection.js';
+import { hashEach, remembered } from './hash.js';
+import { type Importer, type Lockfile, LOCKFILE_NAMES, readLockfile } from '../lockfile/index.js';
+import type { Selection } from './files/selection.js';
+import type { Parts } from './parts.js';
 
 export interface CountedLockfile {
   name: string;
@@ -13,10 +14,17 @@ export interface CountedLockfile {
   lines: string[];
 }
 
+export function packageParts(lockfiles: readonly CountedLockfile[]): Parts {
+  return hashEach(
+    'lockfile',
+    lockfiles.map(({ name, lines }) => [name, lines.join('\n')]),
+  );
+}
+
 /** Gives a function that says what the workspace's lockfiles resolve for an image. Each is parsed once, if at all. */
 export function lockfileCounter(
   workspace: Workspace,
-): (image: Blueprint, selection: Selection) => CountedLockfile[] {
+): (image: Image, selection: Selection) => CountedLockfile[] {
   const { root, manifest, files, projects } = workspace;
   const importersOf = (chosen: Iterable<Project>): Importer[] => [
     { root: '', manifest: manifest ?? {} },

@@ -4,19 +4,13 @@ import type { ImageEntry, Options } from '../config/options.js';
 import { UsageError } from '../errors/failure.js';
 import { tidy } from '../files/paths.js';
 import type { Project, ProjectGraph } from '../workspace/project.js';
-import { ambiguity, type Draft, matcher, projectNamed, refuseTwins, unmatched } from './matching.js';
+import { byName, type FoundImage } from './image.js';
+import { ambiguity, type ImageCandidate, matcher, projectNamed, refuseTwins, unmatched } from './matching.js';
 import { dockerfilePatterns, findDockerfiles, type FoundDockerfile } from './patterns.js';
-
-export interface ImageSource {
-  name: string;
-  project?: Project;
-  /** Its path from the workspace root. */
-  dockerfile: string;
-}
 
 export interface Discovery {
   /** In name order. */
-  images: ImageSource[];
+  images: FoundImage[];
   /** Dockerfiles that belong to no project. */
   warnings: string[];
   /** Dockerfiles that could belong to several projects. */
@@ -30,7 +24,7 @@ export function discoverImages(root: string, projects: ProjectGraph, options: Op
     ...file,
     candidates: file.project ? [file.project] : match(file.name),
   }));
-  const listed = Object.entries(options.images ?? {}).map(([name, entry]): Draft => {
+  const listed = Object.entries(options.images ?? {}).map(([name, entry]): ImageCandidate => {
     const named = typeof entry.project === 'string' ? projectNamed(projects, entry.project, name) : undefined;
     const byPattern =
       found.find((file) => file.name === name && (!named || !file.project || file.project === named)) ??
@@ -45,22 +39,20 @@ export function discoverImages(root: string, projects: ProjectGraph, options: Op
   });
   const unlisted = found.filter((file) => !listed.some((entry) => replaces(entry, file, found)));
 
-  const drafts = [...listed, ...unlisted.filter(({ candidates }) => candidates.length > 0)];
-  const settled = drafts
-    .filter(({ candidates }) => candidates.length < 2)
-    .sort((a, b) => (a.name < b.name ? -1 : 1));
+  const candidateImages = [...listed, ...unlisted.filter(({ candidates }) => candidates.length > 0)];
+  const settled = candidateImages.filter(({ candidates }) => candidates.length < 2).sort(byName);
   refuseTwins(settled);
   return {
     images: settled.map(({ name, dockerfile, candidates }) => ({ name, dockerfile, project: candidates[0] })),
     warnings: unlisted
       .filter(({ candidates }) => candidates.length === 0)
       .map((file) => unmatched(file, projects)),
-    ambiguous: drafts
+    ambiguous: candidateImages
       .filter(({ candidates }) => candidates.length > 1)
-      .map((draft) => ({
-        dockerfile: draft.dockerfile,
-        candidates: draft.candidates,
-        message: ambiguity(draft),
+      .map((image) => ({
+        dockerfile: image.dockerfile,
+        candidates: image.candidates,
+        message: ambiguity(image),
       })),
   };
 }
@@ -69,7 +61,11 @@ export function discoverImages(root: string, projects: ProjectGraph, options: Op
  * Whether an entry of `images` stands in for a file that a pattern found. One of the same name does, unless the file
  * lies in another project. One of another name makes a further image, unless the file could not be one by itself.
  */
-function replaces(entry: Draft, file: Draft & FoundDockerfile, found: readonly Draft[]): boolean {
+function replaces(
+  entry: ImageCandidate,
+  file: ImageCandidate & FoundDockerfile,
+  found: readonly ImageCandidate[],
+): boolean {
   const isSameFile = entry.dockerfile === file.dockerfile;
   if (entry.name === file.name) return isSameFile || !file.project || entry.candidates.includes(file.project);
   return (

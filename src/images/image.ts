@@ -1,75 +1,47 @@
-import type { ImageOptions, Options, TargetOptions } from '../config/options.js';
-import { EXECUTOR, targetNameOf } from '../config/plugin-entry.js';
-import { imageOptionsOf, mergeOptions } from '../config/settings.js';
-import { checkTargetOptions } from '../config/validate.js';
-import { UsageError } from '../errors/failure.js';
-import { isObject, type JsonObject, objectOf } from '../files/json.js';
-import { fromRoot } from '../files/paths.js';
+import type { ImageOptions, Options } from '../config/options.js';
+import type { Analysis } from '../dockerfile/analysis.js';
 import type { Project } from '../workspace/project.js';
-import type { ImageSource } from './discover.js';
 
-export interface Image extends ImageSource {
+/** An image as it is configured: its Dockerfile, its options and what it is built from. */
+export interface Image {
+  name: string;
+  project?: Project;
+  /** Its path from the workspace root. */
+  dockerfile: string;
   options: ImageOptions;
-  /** Every layer of options that applies to it, weakest first. */
+  /** What each source of options says for it, weakest first. */
   layers: (Options | undefined)[];
+  /** The workspace's folder. */
+  root: string;
+  /** The Dockerfile's text. */
+  text: string;
+  analysis: Analysis;
+  context: ContextFolder;
+  /** The named contexts that it uses and that are folders. */
+  namedContexts: Map<string, ContextFolder>;
+  /** The images that it is `FROM` or copies from, other than the workspace's. */
+  bases: string[];
+  /** The names of the workspace's images that it is `FROM` or copies from, by the reference that it uses for each. */
+  parents: Map<string, string>;
 }
 
-export interface OptionSources {
-  nxJson?: JsonObject;
-  plugin: Options;
-  /** The environment's options with the flags over them. */
-  overrides: Options;
-  /** The Nx configuration that was asked for. */
-  configuration?: string;
+/** What is known of an image before its options and its Dockerfile are read. */
+export type FoundImage = Pick<Image, 'name' | 'project' | 'dockerfile'>;
+
+/** A folder that a build takes files from. */
+export interface ContextFolder {
+  folder: string;
+  /** The path of the ignore file in force, which need not exist. */
+  ignoreFile: string;
+  ignore: string;
 }
 
-export function configureImage(source: ImageSource, sources: OptionSources): Image {
-  const { plugin, overrides } = sources;
-  const target = source.project && targetOptions(source.project, sources);
-  const layers = [plugin, plugin.images?.[source.name], target, overrides];
-  return { ...source, layers, options: fillIn(imageOptionsOf(layers), source) as ImageOptions };
+export const IMAGE_CONTEXT = 'docker-image://';
+
+export function contextsOf({ context, namedContexts }: Image): ContextFolder[] {
+  return [context, ...namedContexts.values()];
 }
 
-/** The folder that is the image's build context, from the workspace root. */
-export function contextFolder(root: string, image: Image): string {
-  const { context = 'root' } = image.options;
-  if (context === 'root' || context === 'pruned') return '';
-  if (context !== 'project') return fromRoot(root, context);
-  if (image.project) return image.project.root;
-  throw new UsageError(
-    `The image ${image.name} has no project, so its context cannot be "project". Give a path.`,
-  );
-}
-
-/** The options of a project's target, over those of `targetDefaults`, as Nx merges them. */
-function targetOptions(project: Project, { nxJson, plugin, configuration }: OptionSources): TargetOptions {
-  const name = targetNameOf(plugin);
-  const defaults = objectOf(nxJson?.targetDefaults);
-  const own = objectOf(project.targets[name]);
-  // A package script or a command of the same name is not our target.
-  const isOurs = (own.executor ?? EXECUTOR) === EXECUTOR && own.command === undefined;
-  const target = mergeOptions([objectOf(defaults[EXECUTOR] ?? defaults[name]), isOurs ? own : undefined]);
-  const configurations = objectOf(target.configurations);
-  const chosen = [configuration, target.defaultConfiguration].find(
-    (key): key is string => typeof key === 'string' && key in configurations,
-  );
-  const options = { ...objectOf(target.options), ...objectOf(chosen && configurations[chosen]) };
-  return checkTargetOptions(options, `the ${name} target of ${project.name}`);
-}
-
-/** Expands Nx's placeholders, and `{imageName}`, in every string. */
-function fillIn(value: unknown, image: ImageSource): unknown {
-  if (Array.isArray(value)) return value.map((item) => fillIn(item, image));
-  if (isObject(value))
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, fillIn(item, image)]));
-  if (typeof value !== 'string') return value;
-  return value.replace(
-    /\{workspaceRoot\}\/|\{(?:workspaceRoot|projectRoot|projectName|imageName)\}/g,
-    (place) => {
-      if (place.startsWith('{workspaceRoot}')) return place.endsWith('/') ? '' : '.';
-      if (place === '{imageName}') return image.name;
-      if (!image.project) return place;
-      return place === '{projectName}' ? image.project.name : image.project.root || '.';
-    },
-  );
+export function byName(a: { name: string }, b: { name: string }): number {
+  return a.name < b.name ? -1 : 1;
 }

@@ -5,7 +5,7 @@ import { shortNames } from '../workspace/manifests.js';
 import type { Project, ProjectGraph } from '../workspace/project.js';
 
 /** An image with the projects that it could belong to. */
-export interface Draft {
+export interface ImageCandidate {
   name: string;
   dockerfile: string;
   candidates: Project[];
@@ -37,33 +37,33 @@ export function projectNamed(projects: ProjectGraph, name: string, image: string
   );
 }
 
-export function refuseTwins(drafts: readonly Draft[]): void {
-  const seen = new Map<string, Draft>();
-  for (const draft of drafts) {
-    const twin = seen.get(draft.name.toLowerCase());
+export function refuseTwins(candidateImages: readonly ImageCandidate[]): void {
+  const seen = new Map<string, ImageCandidate>();
+  for (const image of candidateImages) {
+    const twin = seen.get(image.name.toLowerCase());
     if (twin) {
       throw new UsageError(
-        `${twin.dockerfile} and ${draft.dockerfile} both give an image named ${draft.name}. Name one differently in ` +
-          `the plugin's options: ${entryText({ ...draft, name: 'another-name' })}`,
+        `${twin.dockerfile} and ${image.dockerfile} both give an image named ${image.name}. Name one differently in ` +
+          `the plugin's options: ${entryText({ ...image, name: 'another-name' })}`,
       );
     }
-    seen.set(draft.name.toLowerCase(), draft);
+    seen.set(image.name.toLowerCase(), image);
   }
 }
 
-export function ambiguity(draft: Draft): string {
-  const names = draft.candidates.map((project) => `${project.name} (${project.root})`).join(' or ');
-  return `${draft.dockerfile} could belong to ${names}. Say which in the plugin's options in nx.json: ${entryText(draft)}`;
+export function ambiguity(image: ImageCandidate): string {
+  const names = image.candidates.map((project) => `${project.name} (${project.root})`).join(' or ');
+  return `${image.dockerfile} could belong to ${names}. Say which in the plugin's options in nx.json: ${entryText(image)}`;
 }
 
-export function unmatched(draft: Draft, projects: ProjectGraph): string {
-  const hint = didYouMean(draft.name, projects.all.flatMap(shortNames));
+export function unmatched(image: ImageCandidate, projects: ProjectGraph): string {
+  const hint = didYouMean(image.name, projects.all.flatMap(shortNames));
   return (
-    `${draft.dockerfile} matches no project, so it is not released.${hint} ` +
-    `For an image of no project, add to the plugin's options: ${entryText(draft)}`
+    `${image.dockerfile} matches no project, so it is not released.${hint} ` +
+    `For an image of no project, add to the plugin's options: ${entryText(image)}`
   );
 }
 
-function entryText({ name, dockerfile, candidates: [project] }: Draft): string {
+function entryText({ name, dockerfile, candidates: [project] }: ImageCandidate): string {
   return `"images": { "${name}": { "project": ${JSON.stringify(project?.name ?? null)}, "dockerfile": "${dockerfile}" } }`;
 }

@@ -8,9 +8,9 @@ import type { Image } from './image.js';
  * its bare name with or without the image prefix. A bare name with a tag, such as `nginx:1.27`, is an outside image
  * even where the workspace has one of that name. A version or a digest asks for an earlier release on purpose.
  */
-export function parentFinder(
-  images: readonly Image[],
-): (reference: string, child: Image) => Image | undefined {
+export function parentFinder<T extends Pick<Image, 'name' | 'options'>>(
+  images: readonly T[],
+): (reference: string, child: T) => T | undefined {
   const byBaseName = new Map(images.map((image) => [baseName(image.name).toLowerCase(), image]));
   return (reference, child) => {
     const [, written = '', tag] = /^([^@]+?)(?::([^:/@]+))?$/.exec(reference) ?? [];
@@ -24,13 +24,8 @@ export function parentFinder(
   };
 }
 
-interface Kin {
-  name: string;
-  parents: ReadonlyMap<string, string>;
-}
-
 /** The chosen images and all that they are built on, in the order of `all`, which has parents first. */
-export function withAncestors<T extends Kin>(all: readonly T[], chosen: Iterable<string>): T[] {
+export function withAncestors(all: readonly Image[], chosen: Iterable<string>): Image[] {
   const names = new Set(chosen);
   for (const image of all.toReversed()) {
     if (names.has(image.name)) for (const parent of image.parents.values()) names.add(parent);
@@ -39,13 +34,13 @@ export function withAncestors<T extends Kin>(all: readonly T[], chosen: Iterable
 }
 
 /** Groups the images that are built on each other. The groups are in the order of their first names. */
-export function families<T extends Kin>(images: readonly T[]): T[][] {
-  let groups: T[][] = [];
+export function groupByParent(images: readonly Image[]): Image[][] {
+  let groups: Image[][] = [];
   for (const image of images) {
     const parents = new Set(image.parents.values());
     const related = groups.filter((group) => group.some(({ name }) => parents.has(name)));
     groups = [...groups.filter((group) => !related.includes(group)), [...related.flat(), image]];
   }
-  const first = (group: T[]): string => group.map(({ name }) => name).sort()[0] ?? '';
+  const first = (group: Image[]): string => group.map(({ name }) => name).sort()[0] ?? '';
   return groups.sort((a, b) => (first(a) < first(b) ? -1 : 1));
 }

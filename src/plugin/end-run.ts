@@ -2,8 +2,7 @@ import { stringsOf } from '../files/json.js';
 import { describeError } from '../report/error.js';
 import { Printer } from '../report/printer.js';
 import { printPlan, printResult } from '../report/summary.js';
-import type { HookContext } from './hooks.js';
-import { type Conclusion, type Handover, NOTES, nxRunOf, type NxTask } from './nx-run.js';
+import { type Conclusion, type Handover, type HookContext, NOTES, nxRunOf, type NxTask } from './nx-run.js';
 import type { RunFolder } from './run-folder.js';
 import { hookOutput, type Terminal } from './terminal.js';
 

@@ -3,17 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Options } from '../config/options.js';
 import { targetNameOf } from '../config/plugin-entry.js';
-import { NOTES, type NxTask } from './nx-run.js';
+import { type HookContext, NOTES } from './nx-run.js';
 import { RUN_VARIABLE, RunFolder } from './run-folder.js';
-
-/** What Nx gives the hooks. Nx 20 has no `id` and no `argv`. */
-export interface HookContext {
-  readonly id?: string;
-  readonly argv?: string[];
-  readonly workspaceRoot: string;
-  readonly startTime?: number;
-  readonly taskResults?: Record<string, { task: NxTask; status: string }>;
-}
 
 /** The runs that Nx gave no ID. Its daemon serves several at once, and an earlier one may have been killed. */
 const unnamed: RunFolder[] = [];

@@ -1,3 +1,5 @@
+import { throwingWithSourceFiles } from '../errors/stack.js';
+
 export { postTasksExecution, preTasksExecution } from './hooks.js';
 
 type CreateNodes = readonly [
@@ -12,8 +14,10 @@ type CreateNodes = readonly [
 /** Infers the `docker-release` targets. Nx 20 looks for this name, and later versions for `createNodes`. */
 export const createNodesV2: CreateNodes = [
   '**/{package.json,project.json}',
-  async (paths, options, { workspaceRoot }) =>
-    (await import('./infer.js')).inferTargets(paths, options, workspaceRoot),
+  (paths, options, { workspaceRoot }) =>
+    throwingWithSourceFiles(async () =>
+      (await import('./infer.js')).inferTargets(paths, options, workspaceRoot),
+    ),
 ];
 
 /** @alias */

@@ -1,16 +1,17 @@
 import { join } from 'node:path';
 import type { CreateNodesResultV2, TargetConfiguration } from '@nx/devkit';
-import type { Options } from '../config/options.js';
 import { checkPluginOptions, EXECUTOR, targetNameOf } from '../config/plugin-entry.js';
 import { Failure } from '../errors/failure.js';
 import { objectOf, readJson } from '../files/json.js';
 import { baseName, isWithin, joinPath, leavesRoot } from '../files/paths.js';
-import { namedPaths, placedSources } from '../fingerprint/named-paths.js';
+import { namedPaths, placedSources } from '../fingerprint/files/named-paths.js';
 import { ignoredAmong } from '../git/ignored.js';
-import { type Blueprint, readBlueprints } from '../images/blueprint.js';
-import { discoverImages, type ImageSource } from '../images/discover.js';
-import { configureImage } from '../images/image.js';
+import { discoverImages } from '../images/discover.js';
+import type { FoundImage, Image } from '../images/image.js';
+import type { OptionSource } from '../images/options/source.js';
+import { optionSources } from '../images/options/sources.js';
 import { withAncestors } from '../images/parents.js';
+import { readImages } from '../images/read-images.js';
 import { packageNameOf, projectsFromManifests } from '../workspace/manifests.js';
 import { type Project, ProjectGraph } from '../workspace/project.js';
 import { readRootFiles, type RootFiles } from '../workspace/root.js';
@@ -25,23 +26,21 @@ export async function inferTargets(
   const options = checkPluginOptions(rawOptions);
   const rootFiles = readRootFiles(root);
   const projects = projectsAmong(rootFiles, paths);
-  const { images, ambiguous } = discoverImages(root, projects, options);
+  const { images: found, ambiguous } = discoverImages(root, projects, options);
   // Each candidate gets the target, whose run reports the ambiguity. Failing here would stop every other target too.
-  const sources = [
-    ...images,
+  const targeted = [
+    ...found,
     ...ambiguous.flatMap(({ dockerfile, candidates }) =>
       candidates.map((project) => ({ name: '', dockerfile, project })),
     ),
   ];
-  const blueprints = tryBlueprints(rootFiles, images, options);
-  const ignored = await ignoredAmong({ root, env: process.env }, [
-    ...new Set(blueprints.flatMap(namedPaths)),
-  ]);
+  const images = readableImages(root, found, optionSources({ nxJson: rootFiles.nxJson, plugin: options }));
+  const ignored = await ignoredAmong({ root, env: process.env }, [...new Set(images.flatMap(namedPaths))]);
 
-  return [...new Set(sources.flatMap(({ project }) => project ?? []))].map((project) => {
-    const own = sources.filter((source) => source.project === project);
+  return [...new Set(targeted.flatMap(({ project }) => project ?? []))].map((project) => {
+    const own = targeted.filter((image) => image.project === project);
     const needed = withAncestors(
-      blueprints,
+      images,
       own.map(({ name }) => name),
     );
     const globs = [
@@ -87,22 +86,17 @@ function projectsAmong(rootFiles: RootFiles, paths: readonly string[]): ProjectG
 }
 
 /** A Dockerfile that cannot be read is reported by the release, and must not stop the rest of Nx. */
-function tryBlueprints({ root, nxJson }: RootFiles, images: ImageSource[], plugin: Options): Blueprint[] {
+function readableImages(root: string, found: FoundImage[], sources: OptionSource[]): Image[] {
   try {
-    return readBlueprints(
-      root,
-      images.map((image) => configureImage(image, { nxJson, plugin, overrides: {} })),
-    );
+    return readImages(root, found, sources, {});
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    return images.length === 1
-      ? []
-      : images.flatMap((image) => tryBlueprints({ root, nxJson, packageGlobs: [] }, [image], plugin));
+    return found.length === 1 ? [] : found.flatMap((image) => readableImages(root, [image], sources));
   }
 }
 
 /** The paths outside a project that make it affected. A source that spans projects would make every change do so. */
-function globsOf(image: Blueprint, project: Project, projects: ProjectGraph): string[] {
+function globsOf(image: Image, project: Project, projects: ProjectGraph): string[] {
   const spans = (path: string): boolean =>
     path === '' || (!projects.ownerOf(path) && projects.all.some(({ root }) => isWithin(path, root)));
   const copied = placedSources(image).flatMap(({ context, pattern, fixed, wild }) => {

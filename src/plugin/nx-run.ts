@@ -11,6 +11,15 @@ export interface NxTask {
   overrides?: unknown;
 }
 
+/** What Nx gives the hooks. Nx 20 has no `id` and no `argv`. */
+export interface HookContext {
+  readonly id?: string;
+  readonly argv?: string[];
+  readonly workspaceRoot: string;
+  readonly startTime?: number;
+  readonly taskResults?: Record<string, { task: NxTask; status: string }>;
+}
+
 /** What the release tasks of one Nx or Lerna run have in common. It is plain data, to be passed between processes. */
 export interface NxRun {
   root: string;

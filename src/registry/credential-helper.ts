@@ -36,7 +36,7 @@ export async function askHelper(
   return passwordCredential(typeof username === 'string' ? username : '', secret, program);
 }
 
-interface Outcome {
+interface HelperResult {
   error: { killed?: boolean } | null;
   stdout: string;
   stderr: string;
@@ -47,7 +47,7 @@ async function run(
   input: string,
   env: NodeJS.ProcessEnv,
   signal: AbortSignal,
-): Promise<Outcome> {
+): Promise<HelperResult> {
   const { execFile } = await import('node:child_process');
   // On Windows some helpers, such as gcloud's, are batch files, which only cmd.exe can start.
   const [file, ...args]: [string, ...string[]] =

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { Authenticator } from './auth.js';
 import { type ConnectionOptions, Connections } from './connections.js';
 import { findEndpoint } from './endpoint.js';
@@ -7,7 +8,6 @@ import type { Repository } from './reference.js';
 import { isSuccess, type Reply, unexpected } from './reply.js';
 import { retrying } from './retry.js';
 import { SharedResults } from './shared-results.js';
-import { createSlots } from './slots.js';
 import { createTransport, type Request } from './transport.js';
 
 export interface HostOptions extends ConnectionOptions {
@@ -35,7 +35,7 @@ export function createHost(host: string, options: HostOptions): Host {
   const transport = createTransport(connections, seconds, signal);
   const authenticators = new SharedResults<Authenticator>();
   const contents = new SharedResults<Reply>();
-  const inSlot = createSlots(LIMITS.requestsPerHost);
+  const inSlot = pLimit(LIMITS.requestsPerHost);
   const connect = async (): Promise<Authenticator> =>
     new Authenticator(
       await findEndpoint(host, connections.allowsPlainHttp(host), transport),

@@ -1,17 +1,16 @@
 import { userInfo } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 
 /** The files that may hold logins, strongest first. */
 export function loginFiles(env: NodeJS.ProcessEnv): string[] {
-  const podmanRuntime = env.XDG_RUNTIME_DIR
-    ? join(env.XDG_RUNTIME_DIR, 'containers')
-    : process.platform === 'linux' && `/run/containers/${process.getuid?.() ?? 0}`;
-  return [
-    env.REGISTRY_AUTH_FILE,
-    join(dockerFolder(env), 'config.json'),
-    podmanRuntime && join(podmanRuntime, 'auth.json'),
-    join(configFolder(env), 'containers', 'auth.json'),
-  ].filter((file): file is string => Boolean(file));
+  const files = [env.REGISTRY_AUTH_FILE, dockerLoginFile(env), runtimeLoginFile(env), userLoginFile(env)];
+  return files.filter((file): file is string => Boolean(file));
+}
+
+/** The files in which Podman and Buildah look for logins when they run in `cwd`, in the order of containers-auth.json(5). */
+export function podmanLoginFiles(env: NodeJS.ProcessEnv, cwd: string): string[] {
+  const first = env.REGISTRY_AUTH_FILE ? resolve(cwd, env.REGISTRY_AUTH_FILE) : runtimeLoginFile(env);
+  return [first, userLoginFile(env), dockerLoginFile(env, cwd)].filter((file) => file !== undefined);
 }
 
 /** The folders in which Docker (Desktop, rootless or not) and Podman keep a host's certificates. */
@@ -26,9 +25,22 @@ export function certificateFolders(host: string, env: NodeJS.ProcessEnv): string
   );
 }
 
-/** The folder that holds Docker's `config.json`, contexts and plugins. */
-export function dockerFolder(env: NodeJS.ProcessEnv): string {
-  return env.DOCKER_CONFIG || join(home(env), '.docker');
+/** The folder that holds Docker's `config.json`, contexts and plugins, for a client that runs in `cwd`. */
+export function dockerFolder(env: NodeJS.ProcessEnv, cwd: string = '.'): string {
+  return resolve(cwd, env.DOCKER_CONFIG || join(home(env), '.docker'));
+}
+
+function dockerLoginFile(env: NodeJS.ProcessEnv, cwd?: string): string {
+  return join(dockerFolder(env, cwd), 'config.json');
+}
+
+function runtimeLoginFile(env: NodeJS.ProcessEnv): string | undefined {
+  if (env.XDG_RUNTIME_DIR) return join(env.XDG_RUNTIME_DIR, 'containers', 'auth.json');
+  return process.platform === 'linux' ? `/run/containers/${process.getuid?.() ?? 0}/auth.json` : undefined;
+}
+
+function userLoginFile(env: NodeJS.ProcessEnv): string {
+  return join(configFolder(env), 'containers', 'auth.json');
 }
 
 function configFolder(env: NodeJS.ProcessEnv): string {

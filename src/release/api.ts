@@ -1,9 +1,10 @@
 import type { Options } from '../config/options.js';
 import { checkOptions } from '../config/validate.js';
+import { imagesNamed } from '../images/named.js';
 import { findRoot } from '../workspace/root.js';
-import { runRelease } from './release.js';
+import { release } from './release.js';
 import type { Observer, ReleaseResult } from './result.js';
-import { imagesNamed, withSession } from './session.js';
+import { withRun } from './run.js';
 
 /** Any option, with the strength of a flag, and what only a script can give. */
 export interface ReleaseOptions extends Options {
@@ -23,15 +24,15 @@ export interface ReleaseOptions extends Options {
 export async function releaseWith(options: ReleaseOptions): Promise<ReleaseResult> {
   const { cwd = process.cwd(), env = process.env, only, shard, signal, observer, ...rest } = options;
   const flags = checkOptions(rest, 'the call to lerna-docker');
-  return withSession(
+  return withRun(
     {
       root: findRoot(cwd),
       env,
       signal,
       observer,
       flags,
-      choose: only && (({ images }) => imagesNamed(images, only)),
+      choose: only && ((images) => imagesNamed(images, only)),
     },
-    (session) => runRelease(session, shard),
+    (run) => release(run, shard),
   );
 }

@@ -1,32 +1,34 @@
 import { Failure } from '../errors/failure.js';
 import { withAncestors } from '../images/parents.js';
-import { isOrdered } from './choose-version.js';
-import { decide } from './plan.js';
-import type { Session } from './session.js';
-import { survey } from './survey.js';
+import { decideOutcomes } from './plan/outcomes.js';
+import { readImageStates } from './read/images.js';
+import type { Run } from './run.js';
 
 /** Warns of images that are out of date but not in the run: a git diff, by which Nx and Lerna choose, can miss them. */
-export async function warnOfLeftOut(session: Session): Promise<void> {
-  const settings = { ...session.settings, force: false, all: false };
-  const others = session.images.filter((image) => !session.chosen.includes(image)).map(({ name }) => name);
+export async function warnOfLeftOut({
+  workspace,
+  images: chosen,
+  history,
+  findBases,
+  settings,
+}: Run): Promise<void> {
+  const others = workspace.images.filter((image) => !chosen.includes(image)).map(({ name }) => name);
   // With no release to compare with, every image would be out of date.
-  if (others.length === 0 || !settings.push || !(isOrdered(settings) || settings.baseline !== undefined))
+  if (others.length === 0 || !settings.push || !(history.scheme.isOrdered || settings.baseline !== undefined))
     return;
   try {
-    const images = withAncestors(session.images, others);
-    const decisions = decide(
-      (await survey(session, images)).images,
-      new Set(images.map(({ name }) => name)),
-      settings,
-    );
+    const wanted = withAncestors(workspace.images, others);
+    const { images } = await readImageStates(wanted, { workspace, history, findBases, settings });
+    const inRun = new Set(wanted.map(({ name }) => name));
+    const decisions = decideOutcomes({ images, inRun, rebuildsAll: false }, history.scheme, false);
     const stale = others.filter((name) => decisions.get(name)?.outcome !== 'unchanged').sort();
     if (stale.length === 0) return;
-    session.warn(
+    history.warn(
       `This run left out ${stale.join(', ')}, which ${stale.length > 1 ? 'are' : 'is'} out of date. ` +
         `To release ${stale.length > 1 ? 'them' : 'it'}, run: npx lerna-docker --only ${stale.join(',')}`,
     );
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    session.warn(`Cannot tell whether the images that this run left out are up to date. ${error.message}`);
+    history.warn(`Cannot tell whether the images that this run left out are up to date. ${error.message}`);
   }
 }

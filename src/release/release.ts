@@ -1,61 +1,101 @@
-import { Failure, UsageError } from '../errors/failure.js';
-import { buildImages } from './build.js';
-import { finalize, type Reading } from './finalize.js';
-import { preflight } from './preflight.js';
-import { prepare, type Prepared, resultOf } from './prepare.js';
+import type { Inputs } from '../fingerprint/inputs.js';
+import { refuseTakenVersion } from '../history/put-version.js';
+import type { Image } from '../images/image.js';
+import { buildImages, type BuildTools, type OncePerRun } from './build/build.js';
+import { checkBuilds } from './build/check.js';
+import { type Plan, planRelease } from './plan/plan.js';
+import type { State } from './plan/state.js';
+import { checkFurtherTags, type TagTemplates } from './publish/further-tags.js';
+import { publishImages } from './publish/publish.js';
+import { readState } from './read/read.js';
 import { type ImageResult, type ReleaseResult, withoutNewVersions } from './result.js';
-import type { Session } from './session.js';
-import { gatherShards, shardOf, type ShardOutput } from './shards.js';
+import { resultOf, type Run } from './run.js';
+import { shardOf } from './shards.js';
 
-/** Read, plan, build, finalize. A shard stops after building. */
-export async function runRelease(session: Session, shard?: string): Promise<ReleaseResult> {
-  const { settings } = session;
-  const prepared = await prepare(
-    session,
-    shard === undefined ? session.chosen : shardOf(session.chosen, shard),
+/** A release: read, plan, build, publish. A shard stops after building. */
+export async function release(run: Run, shard?: string): Promise<ReleaseResult> {
+  const { state, inputs } = await read(run, shard === undefined ? run.images : shardOf(run.images, shard));
+  const planned = await plan(run, state);
+  if (run.settings.dryRun || planned.skipped !== undefined) return resultOf(run, planned);
+  await check(run, planned, inputs);
+  run.observer.planned?.(resultOf(run, planned));
+  const built = await build(run, planned, inputs);
+  return shard === undefined && publishes(run) ? publish(run, built, state) : unpublished(run, built);
+}
+
+// Each function below hands one step the parts of the run that it needs. Under Nx, several processes share these steps.
+
+/** With `builds: false`, a forced run takes what its builds have pushed, which is by now the highest of its fingerprint. */
+export function read(
+  { workspace, history, findBases, settings, engine }: Run,
+  images: readonly Image[],
+  { builds } = { builds: true },
+): Promise<{ state: State; inputs: Inputs[] }> {
+  // Finding the engine takes longer than the rest of reading. Its failure is reported by whoever needs it.
+  const onBuildNeeded = builds && !settings.dryRun ? () => void engine().catch(() => undefined) : undefined;
+  return readState(
+    images,
+    { workspace, history, findBases, settings, onBuildNeeded },
+    builds && settings.force,
   );
-  const { plan } = prepared;
-  if (settings.dryRun || plan.skipped !== undefined) return plan;
-  await preflight(session, prepared);
-  session.observer.planned?.(plan);
-  const built = await buildImages(session, prepared);
-  if (shard !== undefined || !settings.finalize || !settings.push) return unversioned(session, built);
-  return finalize(session, built, stillFresh(prepared));
 }
 
-/** Versions what other jobs have built: as the registry holds it, or as their outputs say. */
-export async function runFinalize(
-  session: Session,
-  outputs?: readonly ShardOutput[],
+/** Fails where the plan's version names other images already. */
+export async function plan({ history, settings }: Run, state: State): Promise<Plan> {
+  const planned = planRelease(state, history.scheme, settings);
+  for (const warning of planned.warnings) history.warn(warning);
+  const due = planned.images.filter(({ outcome }) => outcome !== 'unchanged');
+  if (planned.version !== null)
+    await refuseTakenVersion(history.repositories, planned.version, due, state.tagLists);
+  return planned;
+}
+
+export async function check(run: Run, planned: Plan, inputs: readonly Inputs[]): Promise<void> {
+  const { version } = planned;
+  const { commit } = run.history.clone;
+  if (version !== null) checkFurtherTags(templatesOf(run), { version, commit, prefix: run.settings.prefix });
+  await checkBuilds(planned, inputs, buildTools(run));
+}
+
+export function build(
+  run: Run,
+  planned: Plan,
+  inputs: readonly Inputs[],
+  once?: OncePerRun,
+): Promise<ImageResult[]> {
+  return buildImages(planned, inputs, buildTools(run), once);
+}
+
+/** `state` saves reading the registry again, if no image was built since it was read. */
+export async function publish(
+  run: Run,
+  images: readonly ImageResult[],
+  state?: State,
 ): Promise<ReleaseResult> {
-  if (!session.settings.push) throw new UsageError('Cannot finalize with push turned off.');
-  if (outputs === undefined) {
-    const prepared = await prepare(session, session.chosen, { rebuild: false });
-    const { plan } = prepared;
-    if (session.settings.dryRun || plan.skipped !== undefined) return plan;
-    return finalize(session, plan.images, stillFresh(prepared));
-  }
-  const gathered = gatherShards(session, outputs);
-  const missing = session.chosen.filter(({ name }) => !gathered.has(name)).map(({ name }) => name);
-  if (missing.length > 0) {
-    throw new Failure(
-      `Cannot finalize while images are missing from the --from files: ${missing.join(', ')}. Pass every shard's output.`,
-    );
-  }
-  const images = session.chosen.flatMap(({ name }) => gathered.get(name) ?? []);
-  const skipped = outputs.map(({ document }) => document.skipped).find((why) => typeof why === 'string');
-  if (skipped !== undefined) return { ...resultOf(session, null, images), skipped };
-  return session.settings.dryRun ? unversioned(session, images) : finalize(session, images);
+  const { history, settings } = run;
+  const isFresh = state && images.every(({ outcome }) => outcome !== 'build');
+  const records = isFresh
+    ? { tagLists: state.tagLists, newest: new Map(state.images.map(({ name, newest }) => [name, newest])) }
+    : undefined;
+  return resultOf(
+    run,
+    await publishImages(images, { history, settings, templates: templatesOf(run) }, records),
+  );
 }
 
-export function unversioned(session: Session, images: readonly ImageResult[]): ReleaseResult {
-  return resultOf(session, null, withoutNewVersions(images));
+export function publishes({ settings }: Run): boolean {
+  return settings.push && settings.finalize;
 }
 
-export function stillFresh({ plan, survey }: Prepared): Reading | undefined {
-  if (plan.images.some(({ outcome }) => outcome === 'build')) return undefined;
-  return {
-    ledger: survey.ledger,
-    standings: new Map(survey.images.map(({ subject, standing }) => [subject.name, standing])),
-  };
+/** The result of a run that leaves versions to another. */
+export function unpublished(run: Run, images: readonly ImageResult[], skipped?: string): ReleaseResult {
+  return resultOf(run, { version: null, images: withoutNewVersions(images), skipped });
+}
+
+function buildTools({ workspace, history, settings, engine, observer }: Run): BuildTools {
+  return { workspace, history, settings, builderFor: engine, observer };
+}
+
+function templatesOf({ images }: Run): TagTemplates {
+  return new Map(images.map(({ name, options }) => [name, options.tags ?? []]));
 }

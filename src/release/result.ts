@@ -31,20 +31,27 @@ export interface ReleaseResult {
   warnings: string[];
 }
 
-export type Stage = 'waiting' | 'building' | 'pushing' | 'done' | 'failed';
+export type BuildStatus = 'waiting' | 'building' | 'pushing' | 'done' | 'failed';
 
 /** Is told of a release's progress. */
 export interface Observer {
   planned?(plan: ReleaseResult): void;
   /** `step` is the instruction that is being built. */
-  progress?(image: string, stage: Stage, step?: string): void;
+  progress?(image: string, status: BuildStatus, step?: string): void;
   /** A line of the engine's output. */
   output?(image: string, line: string): void;
   warning?(message: string): void;
 }
 
-export function byName(a: { name: string }, b: { name: string }): number {
-  return a.name < b.name ? -1 : 1;
+export function isPushed<T extends ImageResult>(image: T): image is T & { digest: string } {
+  return image.digest !== null;
+}
+
+/** The documented fields alone, in their order. */
+export function imageResultOf(image: ImageResult): ImageResult {
+  const { name, project, dockerfile, repository, fingerprint, tag, outcome, reasons, version, digest } =
+    image;
+  return { name, project, dockerfile, repository, fingerprint, tag, outcome, reasons, version, digest };
 }
 
 /** The images with only those versions that they have already. */

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import type { Blueprint } from '../images/blueprint.js';
-import type { Session } from './session.js';
-import { commitOf, settingsWith } from './settings.fixture.js';
+import type { Image } from '../images/image.js';
+import { Repositories } from '../history/repositories.js';
+import { commitOf, settingsWith } from '../history/settings.fixture.js';
 import { gatherShards, shardOf } from './shards.js';
 
 const image = (name: string, ...parents: string[]) =>
-  ({ name, parents: new Map(parents.map((parent) => [parent, parent])) }) as Blueprint;
+  ({ name, parents: new Map(parents.map((parent) => [parent, parent])) }) as Image;
 
 test('deals images in name order, each with the one it is FROM, parents first', () => {
   const images = [image('e'), image('d'), image('c'), image('a', 'e'), image('b')];
@@ -17,11 +17,11 @@ test.for(['0/2', '3/2', '1/0', '1', '1/2/3', '-1/2'])('refuses the shard %s', (s
   expect(() => shardOf([], shard)).toThrow('--shard takes i/n');
 });
 
-const session = {
-  commit: commitOf(1),
-  settings: settingsWith(),
-  repositories: new Map([['a', { name: 'host/a' }]]),
-} as Session;
+const history = {
+  clone: { commit: commitOf(1) },
+  repositories: new Repositories(undefined, new Map([['a', { name: 'host/a' }]])),
+};
+const gather = (outputs) => gatherShards(outputs, history, settingsWith());
 const fingerprint = 'f'.repeat(40);
 const digest = `sha256:${'1'.repeat(64)}`;
 const output = (ofImage: object = {}, ofRun: object = {}) => ({
@@ -47,8 +47,7 @@ const output = (ofImage: object = {}, ofRun: object = {}) => ({
 
 test("takes a build's digest over a plan's, in either order", () => {
   const outputs = [output(), output({ digest: null })];
-  for (const order of [outputs, outputs.toReversed()])
-    expect(gatherShards(session, order).get('a')?.digest).toBe(digest);
+  for (const order of [outputs, outputs.toReversed()]) expect(gather(order).get('a')?.digest).toBe(digest);
 });
 
 test.for<[string, ReturnType<typeof output>]>([
@@ -59,5 +58,5 @@ test.for<[string, ReturnType<typeof output>]>([
   ['not the repository of an image here', output({ repository: 'elsewhere/a' })],
   ['another digest', output({ digest: `sha256:${'2'.repeat(64)}` })],
 ])('refuses an output: %s', ([flaw, bad]) => {
-  expect(() => gatherShards(session, [output(), bad])).toThrow(flaw);
+  expect(() => gather([output(), bad])).toThrow(flaw);
 });

@@ -1,19 +1,20 @@
+import type { Settings } from '../config/settings.js';
 import { UsageError } from '../errors/failure.js';
 import { isObject, type JsonObject } from '../files/json.js';
-import type { Blueprint } from '../images/blueprint.js';
-import { families } from '../images/parents.js';
+import type { History } from '../history/history.js';
+import type { Image } from '../images/image.js';
+import { groupByParent } from '../images/parents.js';
 import { isDigest } from '../registry/reference.js';
-import { parseBuildTag } from './build-tags.js';
+import { parseBuildTag } from '../history/builds.js';
 import type { ImageResult, ReleaseResult } from './result.js';
-import type { Session } from './session.js';
 
 /** The images of shard `i/n`. They are dealt whatever their outcome, so that shards agree whenever they start. */
-export function shardOf(images: readonly Blueprint[], shard: string): Blueprint[] {
+export function shardOf(images: readonly Image[], shard: string): Image[] {
   const [index = 0, total = 0] = /^\d+\/\d+$/.test(shard) ? shard.split('/').map(Number) : [];
   if (index < 1 || index > total)
     throw new UsageError(`--shard takes i/n with i from 1 to n, such as 1/4, not "${shard}".`);
   const mine = new Set(
-    families(images)
+    groupByParent(images)
       .filter((_, at) => at % total === index - 1)
       .flat(),
   );
@@ -27,10 +28,10 @@ export interface MatrixEntry {
   only: string;
 }
 
-export function matrixOf(session: Session, plan: ReleaseResult): MatrixEntry[] {
+export function matrixOf(images: readonly Image[], plan: ReleaseResult): MatrixEntry[] {
   const toBuild = new Set(plan.images.filter(({ outcome }) => outcome === 'build').map(({ name }) => name));
-  return families(session.chosen).flatMap((family) => {
-    const names = family.map(({ name }) => name).filter((name) => toBuild.has(name));
+  return groupByParent(images).flatMap((group) => {
+    const names = group.map(({ name }) => name).filter((name) => toBuild.has(name));
     return names[0] === undefined ? [] : { name: names[0], only: names.join(',') };
   });
 }
@@ -42,8 +43,12 @@ export interface ShardOutput {
 }
 
 /** The run's images as the shards' outputs give them, once those are found to be of this very run. */
-export function gatherShards(session: Session, outputs: readonly ShardOutput[]): Map<string, ImageResult> {
-  const { commit, settings, repositories } = session;
+export function gatherShards(
+  outputs: readonly ShardOutput[],
+  { clone, repositories }: Pick<History, 'clone' | 'repositories'>,
+  settings: Pick<Settings, 'prefix' | 'baseline'>,
+): Map<string, ImageResult> {
+  const { commit } = clone;
   const gathered = new Map<string, ImageResult>();
   for (const { origin, document } of outputs) {
     const refuse = (flaw: string): UsageError => new UsageError(`Cannot finalize from ${origin}: ${flaw}.`);
@@ -63,7 +68,7 @@ export function gatherShards(session: Session, outputs: readonly ShardOutput[]):
       ) {
         throw refuse(`${name} was built for another prefix than ${settings.prefix}`);
       }
-      if (repository !== repositories.get(name)?.name)
+      if (repository !== repositories.find(name)?.name)
         throw refuse(`${repository} is not the repository of an image here`);
       const earlier = gathered.get(name)?.digest ?? null;
       if (earlier !== null && digest !== null && earlier !== digest)

@@ -1,4 +1,4 @@
-import type { InputsResult } from '../release/listing.js';
+import type { InputsResult } from '../fingerprint/listing.js';
 import type { PromoteResult } from '../release/promote.js';
 import { oneLine, type Printer } from './printer.js';
 import { align, shortDigest } from './summary.js';

@@ -1,10 +1,10 @@
 import { redact } from '../errors/secrets.js';
-import type { Stage } from '../release/result.js';
+import type { BuildStatus } from '../release/result.js';
 import { type Progress, secondsSince } from './plain-progress.js';
 import { oneLine, type Printer } from './printer.js';
 
 interface Row {
-  stage: Stage;
+  status: BuildStatus;
   step?: string;
   started?: number;
 }
@@ -20,7 +20,7 @@ export function liveProgress(printer: Printer, verbose: boolean): Progress {
   let drawn = 0;
   let timer: NodeJS.Timeout | undefined;
 
-  const format = (image: string, { stage, step, started }: Row): string => {
+  const format = (image: string, { status, step, started }: Row): string => {
     const spinner = cyan(FRAMES.charAt(Math.floor(Date.now() / FRAME_MS) % FRAMES.length));
     const mark = {
       waiting: dim('·'),
@@ -28,17 +28,17 @@ export function liveProgress(printer: Printer, verbose: boolean): Progress {
       pushing: spinner,
       done: green('✓'),
       failed: red('✗'),
-    }[stage];
+    }[status];
     const time = started === undefined ? '' : secondsSince(started);
     // A line that wraps would throw off the count of lines to redraw, and a wide character takes two cells.
     const detail = redact(oneLine(step ?? '')).replace(/[^ -\u024f]/gu, '?');
-    const text = `${image.padEnd(nameWidth)}  ${stage.padEnd(8)}  ${time.padStart(7)}  ${detail}`;
+    const text = `${image.padEnd(nameWidth)}  ${status.padEnd(8)}  ${time.padStart(7)}  ${detail}`;
     return `  ${mark} ${text.slice(0, printer.columns - 5).trimEnd()}`;
   };
   const clear = (): string => (drawn > 0 ? `\u001b[${drawn}F\u001b[J` : '');
   const draw = (): void => {
     const waitingLast = [...rows].sort(
-      ([, a], [, b]) => Number(a.stage === 'waiting') - Number(b.stage === 'waiting'),
+      ([, a], [, b]) => Number(a.status === 'waiting') - Number(b.status === 'waiting'),
     );
     const lines = waitingLast
       .slice(0, Math.max(printer.rows - 3, 1))
@@ -55,14 +55,14 @@ export function liveProgress(printer: Printer, verbose: boolean): Progress {
   };
 
   return {
-    progress(image, stage, step) {
-      const started = rows.get(image)?.started ?? (stage === 'waiting' ? undefined : Date.now());
+    progress(image, status, step) {
+      const started = rows.get(image)?.started ?? (status === 'waiting' ? undefined : Date.now());
       nameWidth = Math.max(nameWidth, image.length);
       timer ??= setInterval(draw, FRAME_MS).unref();
-      rows.set(image, { stage, step, started });
-      if (stage !== 'done' && stage !== 'failed') return;
+      rows.set(image, { status, step, started });
+      if (status !== 'done' && status !== 'failed') return;
       rows.delete(image);
-      aside(() => printer.line(format(image, { stage, started })));
+      aside(() => printer.line(format(image, { status, started })));
     },
     output(image, line) {
       if (verbose) aside(() => printer.line(`${dim(`${image} |`)} ${oneLine(line)}`));

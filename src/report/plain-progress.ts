@@ -1,4 +1,4 @@
-import type { Observer, Stage } from '../release/result.js';
+import type { Observer, BuildStatus } from '../release/result.js';
 import { oneLine, type Printer } from './printer.js';
 
 export interface Progress extends Required<Pick<Observer, 'progress' | 'output'>> {
@@ -19,7 +19,7 @@ export function plainProgress(printer: Printer, verbose: boolean): Progress {
   const held = new Map<string, string[]>();
   const say = (image: string, text: string): void =>
     printer.line(`${printer.colors.dim(`${image} |`)} ${oneLine(text)}`);
-  const finish = (image: string, stage: Stage): void => {
+  const finish = (image: string, status: BuildStatus): void => {
     const lines = held.get(image);
     held.delete(image);
     if (lines) {
@@ -27,14 +27,14 @@ export function plainProgress(printer: Printer, verbose: boolean): Progress {
       for (const line of lines) say(image, line);
       printer.command('endgroup');
     }
-    say(image, `${stage === 'done' ? 'done in' : 'failed after'} ${secondsSince(started.get(image))}`);
+    say(image, `${status === 'done' ? 'done in' : 'failed after'} ${secondsSince(started.get(image))}`);
   };
   return {
-    progress(image, stage, step) {
-      if (stage === 'waiting') return;
+    progress(image, status, step) {
+      if (status === 'waiting') return;
       if (!started.has(image)) started.set(image, Date.now());
-      if (stage === 'done' || stage === 'failed') finish(image, stage);
-      else if (step === undefined) say(image, stage);
+      if (status === 'done' || status === 'failed') finish(image, status);
+      else if (step === undefined) say(image, status);
       // Other steps take a moment, while a long RUN would look like a hang.
       else if (!verbose && /^\S+ RUN /i.test(step)) say(image, step.slice(0, LONGEST_STEP));
     },

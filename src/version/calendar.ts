@@ -28,7 +28,7 @@ export function isCounter(prerelease: string): boolean {
 }
 
 /** The counted version of this prefix that a tag spells, if it spells one. */
-export function parseVersion(text: string, prefix: string): Version | undefined {
+function parseVersion(text: string, prefix: string): Version | undefined {
   const parts = splitVersion(text);
   if (!parts?.rest.startsWith(`${prefix}.`)) return undefined;
   const counter = parts.rest.slice(prefix.length + 1);
@@ -40,7 +40,7 @@ export function compareDays(a: string, b: string): number {
   return ordinal(a) - ordinal(b);
 }
 
-export function compareVersions(a: Version, b: Version): number {
+function compareVersions(a: Version, b: Version): number {
   return (a.day === b.day ? 0 : compareDays(a.day, b.day)) || a.counter - b.counter;
 }
 

@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type satisfiesRange from 'semver/functions/satisfies';
+import satisfies from 'semver/functions/satisfies.js';
 import { type JsonObject, objectOf } from '../files/json.js';
 import { joinPath, parentOf } from '../files/paths.js';
 import type { Project } from './project.js';
@@ -39,7 +38,6 @@ export function dependencyFinder(
 function mayLink(version: unknown, range: string): boolean {
   if (typeof version !== 'string' || !/^[\^~<>=v\s]*\d/.test(range)) return true;
   if (range.replace(/^[\^~]/, '') === version) return true;
-  const satisfies = createRequire(__filename)('semver/functions/satisfies') as typeof satisfiesRange;
   const options = { includePrerelease: true, loose: true };
   return satisfies(version, range, options) || !satisfies(version, '*', options);
 }

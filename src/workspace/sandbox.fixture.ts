@@ -6,8 +6,8 @@ import { onTestFinished } from 'vitest';
 import type { Options } from '../config/options.js';
 import { type Inputs, readInputs } from '../fingerprint/inputs.js';
 import { describeChanges, fingerprintOf } from '../fingerprint/parts.js';
-import { type Catalog, readCatalog } from '../images/catalog.js';
-import { type ImageInputs, listInputs } from '../release/listing.js';
+import { type ConfiguredWorkspace, readConfiguredWorkspace } from '../images/configured-workspace.js';
+import { type ImageInputs, listInputs } from '../fingerprint/listing.js';
 import type { NxGraph } from './nx-graph.js';
 
 type Maker = (path: string) => void;
@@ -99,18 +99,22 @@ export class Sandbox {
     return execFileSync('git', all, { cwd: this.dir, env: this.env, stdio: 'pipe' }).toString().trim();
   }
 
-  catalog(): Promise<Catalog> {
-    return readCatalog({ root: this.root, env: this.env, flags: this.flags, graph: this.graph });
+  workspace(): Promise<ConfiguredWorkspace> {
+    return readConfiguredWorkspace({ root: this.root, env: this.env, flags: this.flags, graph: this.graph });
   }
 
   async inputs(): Promise<Record<string, Inputs>> {
-    const catalog = await this.catalog();
-    return Object.fromEntries((await readInputs(catalog, catalog.images)).map((it) => [it.image.name, it]));
+    const workspace = await this.workspace();
+    return Object.fromEntries(
+      (await readInputs(workspace, workspace.images)).map((it) => [it.image.name, it]),
+    );
   }
 
   async listing(): Promise<Record<string, ImageInputs>> {
-    const catalog = await this.catalog();
-    return Object.fromEntries((await listInputs(catalog, catalog.images)).images.map((it) => [it.name, it]));
+    const workspace = await this.workspace();
+    return Object.fromEntries(
+      (await listInputs(workspace, workspace.images)).images.map((it) => [it.name, it]),
+    );
   }
 
   async fingerprints(): Promise<Record<string, string>> {

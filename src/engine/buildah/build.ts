@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { makeScratch } from '../../files/scratch.js';
 import { flags, localNames, pairs, referenceOf, sharedArguments } from '../arguments.js';
 import { writeBuildFiles } from '../build-files.js';
-import type { Job } from '../builder.js';
+import type { BuildJob } from '../backend.js';
 import { cacheRepository, cacheScopes, explicitCache, registryCache, warnOfCache } from '../cache.js';
-import type { BuildRequest, BuiltImage } from '../engine.js';
+import type { BuildRequest, BuiltImage } from '../builder.js';
 import { withLabels } from '../labels.js';
 import { ask, causeOf, EngineFailure, run, withEnv } from '../program.js';
 import { retryPush } from '../retry.js';
@@ -17,7 +17,7 @@ import { allowPlainHttp } from './registries.js';
 const PUSH_LIST = ['manifest', 'push', '--all'];
 
 /** What differs between the versions of Buildah. */
-export interface Traits {
+export interface BuildahAbilities {
   /** How many caches it can read, and write, in one build. */
   caches: number;
   /** Whether it takes a cached layer of a stage `FROM scratch` for that of another platform. */
@@ -27,13 +27,16 @@ export interface Traits {
 }
 
 /** Whether a cached layer could hold what was built from older files. */
-function mayBeStale({ dockerfile }: BuildRequest, { overlooksMounts }: Traits): boolean {
+function mayBeStale({ dockerfile }: BuildRequest, { overlooksMounts }: BuildahAbilities): boolean {
   return Array.from(dockerfile.text.matchAll(/--mount=(\S+)/g), ([, mount = '']) => mount)
     .filter((mount) => !/\btype=["']?(cache|tmpfs|secret|ssh)\b/.test(mount))
     .some((mount) => overlooksMounts[mount.includes('from=') ? 'stage' : 'context']);
 }
 
-export function canUseLayers({ options, dockerfile }: BuildRequest, { confusesPlatforms }: Traits): boolean {
+export function canUseLayers(
+  { options, dockerfile }: BuildRequest,
+  { confusesPlatforms }: BuildahAbilities,
+): boolean {
   return !(
     confusesPlatforms &&
     options.platforms?.length &&
@@ -41,29 +44,29 @@ export function canUseLayers({ options, dockerfile }: BuildRequest, { confusesPl
   );
 }
 
-export async function buildWithBuildah(job: Job, traits: Traits): Promise<BuiltImage> {
-  if (hasSeveralPlatforms(job.request.options)) return buildIndex(job, traits);
+export async function buildWithBuildah(job: BuildJob, abilities: BuildahAbilities): Promise<BuiltImage> {
+  if (hasSeveralPlatforms(job.request.options)) return buildIndex(job, abilities);
   const iidFile = join(job.folder, 'id');
-  await build(job, traits, [...flags('tag', localNames(job.request)), ...flags('iidfile', iidFile)]);
+  await build(job, abilities, [...flags('tag', localNames(job.request)), ...flags('iidfile', iidFile)]);
   const id = readFileSync(iidFile, 'utf8').trim().replace('sha256:', '');
   return { push: () => push(job, ['push'], id) };
 }
 
 /** A list grows with every build that names it, so each build starts one of its own. */
-async function buildIndex(job: Job, traits: Traits): Promise<BuiltImage> {
+async function buildIndex(job: BuildJob, abilities: BuildahAbilities): Promise<BuiltImage> {
   const { request, program } = job;
   const remove = async (name: string): Promise<boolean> =>
     (await ask({ ...program, signal: undefined }, ['manifest', 'rm', name])).ok;
   if (!request.push) {
     const list = referenceOf(request);
     if (!(await remove(list))) await ask(program, ['rmi', list]);
-    await build(job, traits, flags('manifest', list));
+    await build(job, abilities, flags('manifest', list));
     await run(program, ['tag', list, ...localNames(request)], reporting(job));
     return { push: () => push(job, PUSH_LIST, list) };
   }
   const list = `localhost/lerna-docker-${randomUUID()}`;
   try {
-    await build(job, traits, flags('manifest', list));
+    await build(job, abilities, flags('manifest', list));
   } catch (error) {
     await remove(list);
     throw error;
@@ -71,13 +74,13 @@ async function buildIndex(job: Job, traits: Traits): Promise<BuiltImage> {
   return { push: () => push(job, PUSH_LIST, list).finally(() => remove(list)) };
 }
 
-async function build(job: Job, traits: Traits, naming: string[]): Promise<void> {
+async function build(job: BuildJob, abilities: BuildahAbilities, naming: string[]): Promise<void> {
   const { request } = job;
   const { target, engineArgs = [] } = request.options;
   const { args, program } = sharedArguments(request, withEnv(job.program, allowPlainHttp(job)));
   const { head, tail, otherLabels } = withLabels(request);
   const { dockerfile, ignoreFile } = writeBuildFiles(job, [...head, ...tail].join('\n'));
-  const layers = canUseLayers(request, traits) && !mayBeStale(request, traits);
+  const layers = canUseLayers(request, abilities) && !mayBeStale(request, abilities);
   const cached = layers ? request : { ...request, options: {} };
   if (!layers && request.options.cache) {
     job.progress.warning(
@@ -88,7 +91,7 @@ async function build(job: Job, traits: Traits, naming: string[]): Promise<void> 
   const { read, write } = cacheScopes(cached);
   const repositories = (entries: string[]): string[] =>
     entries.flatMap((entry) => registryCache(entry) ?? []);
-  const sources = read.slice(0, traits.caches).map((scope) => cacheRepository(request, scope));
+  const sources = read.slice(0, abilities.caches).map((scope) => cacheRepository(request, scope));
   const attempt = (targets: string[]): Promise<void> =>
     run(
       program,
@@ -126,7 +129,7 @@ async function build(job: Job, traits: Traits, naming: string[]): Promise<void> 
 }
 
 /** Pushes by ID, so that it does not matter what the image's name has come to mean. */
-async function push(job: Job, command: string[], source: string): Promise<string> {
+async function push(job: BuildJob, command: string[], source: string): Promise<string> {
   const { request, program, progress } = job;
   const reference = referenceOf(request);
   const scratch = makeScratch();

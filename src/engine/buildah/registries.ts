@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { readText } from '../../files/text.js';
-import type { Job } from '../builder.js';
+import type { BuildJob } from '../backend.js';
 import { explicitCache } from '../cache.js';
 
 const HOST = /(?<![\w.:-])(?:\[::1\]|[a-z0-9][a-z0-9.-]*)(?::\d+)?(?![\w.:-])/gi;
@@ -11,7 +11,7 @@ const HOST = /(?<![\w.:-])(?:\[::1\]|[a-z0-9][a-z0-9.-]*)(?::\d+)?(?![\w.:-])/gi
  * `--tls-verify=false` would hold for every host that a build pulls from. So the build gets a copy of the user's
  * `registries.conf` that marks just the hosts which it names and which may be insecure. Gives the variable for that.
  */
-export function allowPlainHttp(job: Job): NodeJS.ProcessEnv {
+export function allowPlainHttp(job: BuildJob): NodeJS.ProcessEnv {
   const { request, program, folder } = job;
   const texts = [
     request.repository.host,

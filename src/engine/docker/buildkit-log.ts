@@ -1,4 +1,4 @@
-import type { Job } from '../builder.js';
+import type { BuildJob } from '../backend.js';
 import { LAST_LINES, type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
 
@@ -47,7 +47,7 @@ export class BuildKitLog {
 }
 
 /** Runs a build, reporting its steps. Gives its log. */
-export async function runBuildKit(job: Job, program: Program, args: string[]): Promise<BuildKitLog> {
+export async function runBuildKit(job: BuildJob, program: Program, args: string[]): Promise<BuildKitLog> {
   const log = new BuildKitLog();
   const options = reporting(job);
   await run(program, args, {

@@ -1,48 +1,48 @@
 import { join } from 'node:path';
 import { flags, localNames, pairs, sharedArguments } from '../arguments.js';
 import { writeBuildFiles } from '../build-files.js';
-import type { Builder, Job, Objection } from '../builder.js';
+import type { Backend, BuildJob, Unsupported } from '../backend.js';
 import { cacheSources, explicitCache, registryCache } from '../cache.js';
-import type { BuildOptions, BuiltImage } from '../engine.js';
+import type { BuildOptions, BuiltImage } from '../builder.js';
 import { withLabels } from '../labels.js';
 import type { Program } from '../program.js';
-import { isOlder, optionObjections, USE_BUILDX } from '../support.js';
-import { buildkitSyntaxObjections } from '../syntax.js';
+import { isOlder, unsupportedOptions, USE_BUILDX } from '../support.js';
+import { unsupportedByBuildKit } from '../syntax.js';
 import { runBuildKit } from './buildkit-log.js';
 import { newContextPath } from './context-key.js';
 import type { Daemon } from './daemon.js';
-import { exportObjections, importObjections, withInlineCache } from './inline-cache.js';
+import { unsupportedCacheTo, unsupportedCacheFrom, withInlineCache } from './inline-cache.js';
 import { inspectImage } from './local-image.js';
 import { dockerLogin } from './login.js';
 import { readImageId, storedImage } from './push.js';
 
 /** The daemon's BuildKit, driven by a client older than version 23, which needs no buildx for it. */
-export function buildkitBuilder(program: Program, daemon: Daemon, release: string | undefined): Builder {
+export function buildkitBackend(program: Program, daemon: Daemon, release: string | undefined): Backend {
   return {
     description: 'docker (BuildKit)',
     program,
     logIn: (folder, login) => dockerLogin(program, folder, login),
-    objections: async (request) => [
-      ...optionObjections(request.options, { secrets: true, ssh: true }, USE_BUILDX),
-      ...networkObjections(request.options),
-      ...importObjections(request.options, USE_BUILDX),
-      ...exportObjections(request.options, USE_BUILDX),
-      ...buildkitSyntaxObjections(request, isOlder(release, '23.0') ? '0.8' : undefined),
-      ...(await daemon.pushObjections(request)),
+    unsupported: async (request) => [
+      ...unsupportedOptions(request.options, { secrets: true, ssh: true }, USE_BUILDX),
+      ...unsupportedNetwork(request.options),
+      ...unsupportedCacheFrom(request.options, USE_BUILDX),
+      ...unsupportedCacheTo(request.options, USE_BUILDX),
+      ...unsupportedByBuildKit(request, isOlder(release, '23.0') ? '0.8' : undefined),
+      ...(await daemon.unsupportedPush(request)),
     ],
     build,
     localImage: (reference) => inspectImage(program, reference),
   };
 }
 
-export function networkObjections({ network = 'default' }: BuildOptions): Objection[] {
+export function unsupportedNetwork({ network = 'default' }: BuildOptions): Unsupported[] {
   if (['default', 'host', 'none'].includes(network)) return [];
   return [
     { what: `the network "${network}"`, remedy: 'BuildKit knows the networks default, host and none.' },
   ];
 }
 
-async function build(job: Job): Promise<BuiltImage> {
+async function build(job: BuildJob): Promise<BuiltImage> {
   const { request, folder } = job;
   const { target, engineArgs = [] } = request.options;
   const { from, to } = explicitCache(request.options);

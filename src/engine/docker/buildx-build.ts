@@ -5,9 +5,9 @@ import { readJson } from '../../files/json.js';
 import { isDigest } from '../../registry/reference.js';
 import { flags, pairs, referenceOf, sharedArguments } from '../arguments.js';
 import { writeBuildFiles } from '../build-files.js';
-import type { Job } from '../builder.js';
+import type { BuildJob } from '../backend.js';
 import { cacheReference, cacheScopes, cacheSources, explicitCache, warnOfCache } from '../cache.js';
-import type { BuiltImage } from '../engine.js';
+import type { BuiltImage } from '../builder.js';
 import { type EngineFailure, type Program, withEnv } from '../program.js';
 import { mayPass, retryPush } from '../retry.js';
 import { isOn } from '../support.js';
@@ -18,7 +18,7 @@ import { INLINE, isInline, withInlineCache } from './inline-cache.js';
 import { storedImage } from './push.js';
 
 /** What a builder can do for one request. */
-export interface Abilities {
+export interface BuildxAbilities {
   /** Whether it is the daemon's own BuildKit, which builds into the daemon's store. */
   inDaemon: boolean;
   /** Whether the image goes into Docker's classic store, which holds no index. */
@@ -28,11 +28,11 @@ export interface Abilities {
   attests: boolean;
 }
 
-export async function buildWithBuildx(job: Job, abilities: Abilities): Promise<BuiltImage> {
+export async function buildWithBuildx(job: BuildJob, abilities: BuildxAbilities): Promise<BuiltImage> {
   const { request, folder, registry } = job;
   const { inDaemon, classicStore, nodes, attests } = abilities;
   const { builder, target, provenance = false, sbom = false, engineArgs = [] } = request.options;
-  const { args, program } = sharedArguments(request, withNewContextKey(quickened(job), job));
+  const { args, program } = sharedArguments(request, withNewContextKey(withoutUnusedReports(job), job));
   const user = userOutputs(engineArgs);
   const insecure = job.isInsecure(request.repository.host) && !inDaemon;
   const cache = cacheFlags(job, !(inDaemon && classicStore), insecure);
@@ -85,7 +85,7 @@ export async function buildWithBuildx(job: Job, abilities: Abilities): Promise<B
 }
 
 /** Spares buildx the work for what nobody reads: asking git about the context, and fetching the build's record. */
-function quickened({ program, request }: Job): Program {
+function withoutUnusedReports({ program, request }: BuildJob): Program {
   const { provenance, engineArgs = [] } = request.options;
   if (isOn(provenance) || engineArgs.length > 0) return program;
   return withEnv(program, { BUILDX_GIT_INFO: 'false', BUILDX_METADATA_PROVENANCE: 'disabled' });
@@ -93,7 +93,7 @@ function quickened({ program, request }: Job): Program {
 
 /** `target` names the caches that are written. */
 function cacheFlags(
-  { request }: Job,
+  { request }: BuildJob,
   canExport: boolean,
   insecure: boolean,
 ): { flags: string[]; target: string } {
@@ -135,7 +135,7 @@ function failedInPush(failure: EngineFailure): boolean {
 }
 
 /** The first of these entries that the metadata file has. */
-function readDigest({ request }: Job, metadataFile: string, ...keys: string[]): string {
+function readDigest({ request }: BuildJob, metadataFile: string, ...keys: string[]): string {
   const metadata = readJson(metadataFile) ?? {};
   const digest = keys.map((key) => metadata[key]).find((value) => value !== undefined);
   if (typeof digest === 'string' && isDigest(digest)) return digest;

@@ -1,6 +1,6 @@
 import { takeFlag } from '../../config/engine-args.js';
 import { flags, localNames } from '../arguments.js';
-import type { BuildRequest } from '../engine.js';
+import type { BuildRequest } from '../builder.js';
 
 /** Attributes that say where an image goes, which is not the user's to say. */
 const DESTINATION = /^"?(type|name|push|push-by-digest|name-canonical|store)=/i;

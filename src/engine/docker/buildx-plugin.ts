@@ -1,8 +1,8 @@
 import { closeSync, existsSync, openSync, readSync, realpathSync } from 'node:fs';
 import { basename, delimiter, join, resolve } from 'node:path';
 import { objectOf, readJson, stringsOf } from '../../files/json.js';
+import { dockerFolder } from '../../registry/locations.js';
 import { type Program, withEnv } from '../program.js';
-import { dockerConfigFolder } from './config-folder.js';
 
 const SYSTEM_FOLDERS = ['/usr/local/lib', '/usr/local/libexec', '/usr/lib', '/usr/libexec'].map(
   (folder) => `${folder}/docker/cli-plugins`,
@@ -19,7 +19,7 @@ export function withBuildxPlugin(program: Program): Program {
     const client = firstFile(program, (program.env.PATH ?? '').split(delimiter), program.name);
     if (client === undefined || basename(realpathSync(client)) !== 'docker' || isScript(client))
       return program;
-    const config = dockerConfigFolder(program);
+    const config = dockerFolder(program.env, program.cwd);
     const extra = stringsOf(objectOf(readJson(join(config, 'config.json'))).cliPluginsExtraDirs);
     const plugin = firstFile(
       program,

@@ -1,14 +1,14 @@
 import { Failure } from '../../errors/failure.js';
-import type { Builder, Objection } from '../builder.js';
-import type { BuildRequest } from '../engine.js';
+import type { Backend, Unsupported } from '../backend.js';
+import type { BuildRequest } from '../builder.js';
 import type { Program } from '../program.js';
-import { optionObjections } from '../support.js';
-import { buildkitSyntaxObjections } from '../syntax.js';
-import { networkObjections } from './buildkit.js';
-import { type Abilities, buildWithBuildx } from './buildx-build.js';
+import { unsupportedOptions } from '../support.js';
+import { unsupportedByBuildKit } from '../syntax.js';
+import { unsupportedNetwork } from './buildkit.js';
+import { type BuildxAbilities, buildWithBuildx } from './buildx-build.js';
 import type { Inspector, Instance } from './buildx-instance.js';
 import type { Daemon } from './daemon.js';
-import { exportObjections } from './inline-cache.js';
+import { unsupportedCacheTo } from './inline-cache.js';
 import { inspectImage } from './local-image.js';
 import { dockerLogin } from './login.js';
 
@@ -25,16 +25,16 @@ export interface Buildx {
   daemon: Daemon;
 }
 
-export function buildxBuilder(buildx: Buildx): Builder {
+export function buildxBackend(buildx: Buildx): Backend {
   const { program, daemon } = buildx;
   return {
     description: 'docker (buildx)',
     program,
     logIn: (folder, login) => dockerLogin(program, folder, login),
-    objections: (request) => objections(buildx, request),
+    unsupported: (request) => unsupported(buildx, request),
     build: async (job) => buildWithBuildx(job, await abilitiesFor(buildx, job.request)),
     localImage: async (reference) =>
-      'absent' in (await daemon.version()) ? undefined : inspectImage(program, reference),
+      'unavailable' in (await daemon.version()) ? undefined : inspectImage(program, reference),
   };
 }
 
@@ -43,11 +43,13 @@ async function instanceFor({ inspect, daemon }: Buildx, { options }: BuildReques
   const instance = await inspect(options.builder);
   if (instance.isRecent || !['docker', 'docker-container'].includes(instance.driver)) return instance;
   const version = await daemon.version();
-  if (!('absent' in version)) return instance;
-  throw new Failure(`Cannot build: start Docker, or name a remote "builder".\n  docker ${version.absent}`);
+  if (!('unavailable' in version)) return instance;
+  throw new Failure(
+    `Cannot build: start Docker, or name a remote "builder".\n  docker ${version.unavailable}`,
+  );
 }
 
-async function abilitiesFor(buildx: Buildx, request: BuildRequest): Promise<Abilities> {
+async function abilitiesFor(buildx: Buildx, request: BuildRequest): Promise<BuildxAbilities> {
   const { driver, nodes, isRecent, hasSnapshotter } = await instanceFor(buildx, request);
   const inDaemon = driver === 'docker';
   const isStored = inDaemon || !request.push;
@@ -60,10 +62,10 @@ async function abilitiesFor(buildx: Buildx, request: BuildRequest): Promise<Abil
   };
 }
 
-async function objections(buildx: Buildx, request: BuildRequest): Promise<Objection[]> {
+async function unsupported(buildx: Buildx, request: BuildRequest): Promise<Unsupported[]> {
   const { options, push, localImages } = request;
   const { name, driver, buildkit } = await instanceFor(buildx, request);
-  if (!push && driver !== 'docker' && 'absent' in (await buildx.daemon.version())) {
+  if (!push && driver !== 'docker' && 'unavailable' in (await buildx.daemon.version())) {
     return [{ what: 'keeping an image with no daemon', remedy: 'Start Docker, or push the image.' }];
   }
   const { inDaemon, classicStore, attests } = await abilitiesFor(buildx, request);
@@ -82,15 +84,15 @@ async function objections(buildx: Buildx, request: BuildRequest): Promise<Object
     sbom: index || !attests,
   };
   return [
-    ...optionObjections(options, { ...basics, ...ofClient }, 'Update buildx.'),
-    ...optionObjections(options, { ...basics, ...ofBuilder }, push ? USE_CONTAINER : PUSH_IT),
-    ...networkObjections(options),
-    ...(inDaemon && classicStore ? exportObjections(options, USE_CONTAINER) : []),
+    ...unsupportedOptions(options, { ...basics, ...ofClient }, 'Update buildx.'),
+    ...unsupportedOptions(options, { ...basics, ...ofBuilder }, push ? USE_CONTAINER : PUSH_IT),
+    ...unsupportedNetwork(options),
+    ...(inDaemon && classicStore ? unsupportedCacheTo(options, USE_CONTAINER) : []),
     ...(inDaemon ? [] : localImages).map((image) => ({
       what: `starting from ${image}, which is in no registry, on the builder "${name}"`,
       remedy: `Push ${image}, or use the daemon's own builder: --builder default.`,
     })),
-    ...buildkitSyntaxObjections(request, buildkit),
-    ...(inDaemon ? await buildx.daemon.pushObjections(request) : []),
+    ...unsupportedByBuildKit(request, buildkit),
+    ...(inDaemon ? await buildx.daemon.unsupportedPush(request) : []),
   ];
 }

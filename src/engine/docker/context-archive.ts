@@ -1,11 +1,11 @@
 import { lstatSync, readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { Failure, messageOf, UsageError } from '../../errors/failure.js';
 import { parseIgnoreRules } from '../../files/dockerignore.js';
 import { readText } from '../../files/text.js';
-import type { BuildContext, BuildRequest } from '../engine.js';
-import { type TarEntry, tarChunks } from './tar.js';
+import type { BuildContext, BuildRequest } from '../builder.js';
+import { type TarEntry, tarOf } from './tar.js';
 
 const IGNORE_FILE = '.dockerignore';
 const OWN_DOCKERFILE = '.lerna-docker.Dockerfile';
@@ -37,7 +37,7 @@ export function contextArchive(
     { path: dockerfile, text },
     ...(hidden === undefined ? [{ path: IGNORE_FILE, text: `${IGNORE_FILE}\n${OWN_DOCKERFILE}\n` }] : []),
   ];
-  return { archive: Readable.from(tarChunks(entries)), dockerfile };
+  return { archive: tarOf(entries), dockerfile };
 }
 
 /** Every file, folder and link that the engine is to be sent, each folder before its content. */

@@ -3,16 +3,20 @@
 // covers its named contexts too. Layers are cached by content, and are found as before.
 import { copyFileSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Job } from '../builder.js';
+import { dockerFolder } from '../../registry/locations.js';
+import type { BuildJob } from '../backend.js';
 import { type Program, withEnv } from '../program.js';
-import { dockerConfigFolder, linkEntries } from './config-folder.js';
+import { linkEntries } from './link-entries.js';
 
 /**
  * Buildx makes the key of the context's folder name and of an ID in its settings, which it draws anew where there is
  * none. The path has to stay as it is: the kubernetes driver picks a pod, and so a layer cache, by it.
  */
-export function withNewContextKey(program: Program, { folder }: Job): Program {
-  const own = resolve(program.cwd, program.env.BUILDX_CONFIG || join(dockerConfigFolder(program), 'buildx'));
+export function withNewContextKey(program: Program, { folder }: BuildJob): Program {
+  const own = resolve(
+    program.cwd,
+    program.env.BUILDX_CONFIG || join(dockerFolder(program.env, program.cwd), 'buildx'),
+  );
   const copy = join(folder, 'buildx');
   mkdirSync(copy);
   linkEntries(own, copy, ['.buildNodeID', 'current']);
@@ -22,7 +26,7 @@ export function withNewContextKey(program: Program, { folder }: Job): Program {
 }
 
 /** A client without buildx makes the key of the context's path, so this gives a new path to the same folder. */
-export function newContextPath({ folder, request }: Job): string {
+export function newContextPath({ folder, request }: BuildJob): string {
   const link = join(folder, 'context');
   symlinkSync(request.context.directory, link, 'junction');
   return link;

@@ -2,20 +2,20 @@ import { lookup } from 'node:dns/promises';
 import { BlockList, isIPv6 } from 'node:net';
 import { Failure } from '../../errors/failure.js';
 import { isLoopback } from '../../registry/reference.js';
-import type { Absent, Objection } from '../builder.js';
-import type { BuildRequest } from '../engine.js';
+import type { Unavailable, Unsupported } from '../backend.js';
+import type { BuildRequest } from '../builder.js';
 import { ask, type Program } from '../program.js';
 
 /** What Docker's daemon can do. Only what a request needs is asked. */
 export interface Daemon {
-  version(): Promise<Version | Absent>;
+  version(): Promise<ServerVersion | Unavailable>;
   /** Whether it keeps its images in containerd, which alone can hold an index. */
   hasContainerdStore(): Promise<boolean>;
   /** Only the daemon's own configuration lets it push over plain HTTP. */
-  pushObjections(request: BuildRequest): Promise<Objection[]>;
+  unsupportedPush(request: BuildRequest): Promise<Unsupported[]>;
 }
 
-interface Version {
+interface ServerVersion {
   os: string | undefined;
   release: string | undefined;
 }
@@ -30,13 +30,13 @@ interface Info {
 
 export function daemonOf(program: Program, isInsecure: (host: string) => boolean): Daemon {
   let asked: Promise<Info> | undefined;
-  let version: Promise<Version | Absent> | undefined;
+  let version: Promise<ServerVersion | Unavailable> | undefined;
   const info = (): Promise<Info> => (asked ??= askInfo(program));
   return {
     version: () => (version ??= askVersion(program)),
     hasContainerdStore: async () =>
       ((await info()).DriverStatus ?? []).flat().some((text) => text.startsWith('io.containerd.snapshotter')),
-    async pushObjections({ push, repository: { host } }) {
+    async unsupportedPush({ push, repository: { host } }) {
       if (!push || isLoopback(host) || !isInsecure(host) || (await allowsHttp(await info(), host))) return [];
       const remedy = `Add "${host}" to "insecure-registries" in Docker's daemon.json, and restart Docker.`;
       return [{ what: `plain HTTP to ${host}`, remedy }];
@@ -44,17 +44,17 @@ export function daemonOf(program: Program, isInsecure: (host: string) => boolean
   };
 }
 
-async function askVersion(program: Program): Promise<Version | Absent> {
-  const answer = await ask(program, ['version', '--format', '{{.Server.Os}} {{.Server.Version}}']);
-  if (!answer.ok) return { absent: `does not answer: ${answer.complaint.split('\n').at(-1) ?? ''}` };
-  const [os, release] = answer.stdout.trim().split(' ');
+async function askVersion(program: Program): Promise<ServerVersion | Unavailable> {
+  const result = await ask(program, ['version', '--format', '{{.Server.Os}} {{.Server.Version}}']);
+  if (!result.ok) return { unavailable: `does not answer: ${result.complaint.split('\n').at(-1) ?? ''}` };
+  const [os, release] = result.stdout.trim().split(' ');
   return { os, release };
 }
 
 async function askInfo(program: Program): Promise<Info> {
-  const answer = await ask(program, ['info', '--format', '{{json .}}']);
-  if (!answer.ok) throw new Failure(`Cannot ask Docker what it supports: ${answer.complaint}`);
-  return JSON.parse(answer.stdout) as Info;
+  const result = await ask(program, ['info', '--format', '{{json .}}']);
+  if (!result.ok) throw new Failure(`Cannot ask Docker what it supports: ${result.complaint}`);
+  return JSON.parse(result.stdout) as Info;
 }
 
 async function allowsHttp({ RegistryConfig: config }: Info, host: string): Promise<boolean> {

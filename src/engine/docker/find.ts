@@ -1,20 +1,20 @@
 import { findPodman } from '../buildah/find.js';
-import type { Absent, Builder } from '../builder.js';
-import { type Answer, ask, type Program, withEnv } from '../program.js';
+import type { Unavailable, Backend } from '../backend.js';
+import { type CommandResult, ask, type Program, withEnv } from '../program.js';
 import { flagsIn } from '../support.js';
-import { buildkitBuilder } from './buildkit.js';
+import { buildkitBackend } from './buildkit.js';
 import { instanceInspector } from './buildx-instance.js';
 import { withBuildxPlugin } from './buildx-plugin.js';
-import { buildxBuilder } from './buildx.js';
+import { buildxBackend } from './buildx.js';
 import { type Daemon, daemonOf } from './daemon.js';
-import { legacyBuilder } from './legacy.js';
+import { legacyBackend } from './legacy.js';
 
 /** Picks the best of Docker's builders that the client has, or the legacy one where `DOCKER_BUILDKIT` is off. */
 export async function findDocker(
   given: Program,
   isInsecure: (host: string) => boolean,
   builder?: string,
-): Promise<Builder | Absent> {
+): Promise<Backend | Unavailable> {
   // A request names its platforms itself, and some clients would push only the one that this variable names.
   const program = withEnv(given, { DOCKER_DEFAULT_PLATFORM: undefined });
   const buildkit = withEnv(program, { DOCKER_BUILDKIT: '1' });
@@ -24,37 +24,38 @@ export async function findDocker(
   const buildx = { program: withPlugin, daemon, inspect: instanceInspector(withPlugin) };
   // Every call of the client is costly, and on most machines this one tells all.
   const instance = isOff ? undefined : await buildx.inspect(builder).catch(() => undefined);
-  if (instance?.isRecent) return buildxBuilder({ ...buildx, knows: () => true });
+  if (instance?.isRecent) return buildxBackend({ ...buildx, knows: () => true });
 
   // From version 23 the client hands `build` to buildx, and fails without it.
   const [version, help] = await Promise.all([daemon.version(), ask(buildkit, ['build', '--help'])]);
-  if (!help.found) return { absent: 'is not installed.' };
+  if (!help.found) return { unavailable: 'is not installed.' };
   if (flagsIn(help.stdout).has('ignorefile')) return findPodman(program); // Podman, under Docker's name
   const known = isOff || !help.ok ? undefined : await findBuildx(withPlugin, help);
-  const withBuildx = known && buildxBuilder({ ...buildx, knows: (flag) => known.has(flag) });
-  if ('absent' in version) return withBuildx && (await hasRemoteBuilder(withPlugin)) ? withBuildx : version;
+  const withBuildx = known && buildxBackend({ ...buildx, knows: (flag) => known.has(flag) });
+  if ('unavailable' in version)
+    return withBuildx && (await hasRemoteBuilder(withPlugin)) ? withBuildx : version;
   if (isOff || version.os === 'windows') return legacy(program, daemon);
   if (withBuildx) return withBuildx;
   return help.ok && flagsIn(help.stdout).has('secret') && !isBuildx(help)
-    ? buildkitBuilder(buildkit, daemon, version.release)
+    ? buildkitBackend(buildkit, daemon, version.release)
     : legacy(program, daemon);
 }
 
-function legacy(program: Program, daemon: Daemon): Builder {
+function legacy(program: Program, daemon: Daemon): Backend {
   const remedy = program.env.DOCKER_BUILDKIT
     ? 'Unset DOCKER_BUILDKIT, and install buildx if Docker lacks it (https://docs.docker.com/go/buildx/).'
     : 'Install buildx (https://docs.docker.com/go/buildx/).';
-  return legacyBuilder(withEnv(program, { DOCKER_BUILDKIT: '0' }), daemon, remedy);
+  return legacyBackend(withEnv(program, { DOCKER_BUILDKIT: '0' }), daemon, remedy);
 }
 
 /** The flags of `docker buildx build`, where there is one that can be given a context key: 0.7, with `--shm-size`. */
-async function findBuildx(program: Program, buildHelp: Answer): Promise<Set<string> | undefined> {
+async function findBuildx(program: Program, buildHelp: CommandResult): Promise<Set<string> | undefined> {
   const help = isBuildx(buildHelp) ? buildHelp : await ask(program, ['buildx', 'build', '--help']);
   const known = flagsIn(help.stdout);
   return isBuildx(help) && known.has('shm-size') ? known : undefined;
 }
 
-function isBuildx({ stdout }: Answer): boolean {
+function isBuildx({ stdout }: CommandResult): boolean {
   return flagsIn(stdout).has('builder');
 }
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { escapeRegExp } from '../../files/docker-glob.js';
 import { flags } from '../arguments.js';
-import type { Job, Objection } from '../builder.js';
+import type { BuildJob, Unsupported } from '../backend.js';
 import {
   cacheReference,
   cacheScopes,
@@ -10,7 +10,7 @@ import {
   registryCache,
   warnOfCache,
 } from '../cache.js';
-import type { BuildOptions, BuildRequest } from '../engine.js';
+import type { BuildOptions, BuildRequest } from '../builder.js';
 import { causeOf, type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
 import { runBuildKit } from './buildkit-log.js';
@@ -23,14 +23,14 @@ export function isInline(entry: string): boolean {
 }
 
 /** Without buildx, a cache can come only from an image. */
-export function importObjections(options: BuildOptions, remedy: string): Objection[] {
+export function unsupportedCacheFrom(options: BuildOptions, remedy: string): Unsupported[] {
   return explicitCache(options)
     .from.filter((entry) => registryCache(entry) === undefined)
     .map((entry) => ({ what: `reading a cache from "${entry}"`, remedy }));
 }
 
 /** The daemon's classic store can write a cache only into the image itself. */
-export function exportObjections(options: BuildOptions, remedy: string): Objection[] {
+export function unsupportedCacheTo(options: BuildOptions, remedy: string): Unsupported[] {
   return explicitCache(options)
     .to.filter((entry) => !isInline(entry))
     .map((entry) => ({ what: `writing a cache to "${entry}"`, remedy }));
@@ -52,7 +52,7 @@ export interface StageCommand {
  * the layers that the same build took from a cache.
  */
 export async function withInlineCache(
-  job: Job,
+  job: BuildJob,
   { program, command, inline }: StageCommand,
   buildImage: () => Promise<unknown>,
 ): Promise<CacheImages> {

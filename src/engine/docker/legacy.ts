@@ -1,40 +1,40 @@
 import { join } from 'node:path';
 import { flags, localNames, pairs, sharedArguments } from '../arguments.js';
-import type { Builder, Job } from '../builder.js';
+import type { Backend, BuildJob } from '../backend.js';
 import { cacheSources, explicitCache, registryCache } from '../cache.js';
-import type { BuiltImage } from '../engine.js';
+import type { BuiltImage } from '../builder.js';
 import { withLabels } from '../labels.js';
 import { causeOf, type Program, run } from '../program.js';
 import { reporting } from '../steps.js';
-import { optionObjections } from '../support.js';
-import { legacySyntaxObjections } from '../syntax.js';
+import { unsupportedOptions } from '../support.js';
+import { unsupportedByLegacy } from '../syntax.js';
 import { contextArchive } from './context-archive.js';
 import type { Daemon } from './daemon.js';
-import { exportObjections, importObjections } from './inline-cache.js';
+import { unsupportedCacheTo, unsupportedCacheFrom } from './inline-cache.js';
 import { inspectImage } from './local-image.js';
 import { dockerLogin } from './login.js';
 import { type CacheImages, readImageId, storedImage } from './push.js';
 import { withoutUnusedStages } from './unused-stages.js';
 
 /** `remedy` says how to get a better builder. */
-export function legacyBuilder(program: Program, daemon: Daemon, remedy: string): Builder {
+export function legacyBackend(program: Program, daemon: Daemon, remedy: string): Backend {
   return {
     description: 'docker (legacy builder)',
     program,
     logIn: (folder, login) => dockerLogin(program, folder, login),
-    objections: async (request) => [
-      ...optionObjections(request.options, {}, remedy),
-      ...importObjections(request.options, remedy),
-      ...exportObjections(request.options, remedy),
-      ...legacySyntaxObjections(request, remedy),
-      ...(await daemon.pushObjections(request)),
+    unsupported: async (request) => [
+      ...unsupportedOptions(request.options, {}, remedy),
+      ...unsupportedCacheFrom(request.options, remedy),
+      ...unsupportedCacheTo(request.options, remedy),
+      ...unsupportedByLegacy(request, remedy),
+      ...(await daemon.unsupportedPush(request)),
     ],
     build,
     localImage: (reference) => inspectImage(program, reference),
   };
 }
 
-async function build(job: Job): Promise<BuiltImage> {
+async function build(job: BuildJob): Promise<BuiltImage> {
   const { request, folder } = job;
   const { target, engineArgs = [] } = request.options;
   const { args, program } = sharedArguments(request, job.program);
@@ -63,7 +63,7 @@ async function build(job: Job): Promise<BuiltImage> {
 }
 
 /** This builder takes layers only from images that it has. Gives those that could be pulled or are there already. */
-async function pullCache(job: Job): Promise<string[]> {
+async function pullCache(job: BuildJob): Promise<string[]> {
   const { request, program, progress } = job;
   if (request.fresh) return [];
   const pull = async (reference: string): Promise<string[]> => {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { extract } from 'tar-stream';
 import { Failure } from '../../errors/failure.js';
 import { type JsonObject, objectOf } from '../../files/json.js';
 import { MEGABYTE } from '../../files/text.js';
@@ -11,12 +12,12 @@ import { ask, EngineFailure, type Program, run } from '../program.js';
 const SOURCE = 'containerd.io/distribution.source.';
 
 export async function inspectImage(program: Program, reference: string): Promise<LocalImage | undefined> {
-  const answer = await ask(program, ['image', 'inspect', '--', reference]);
-  if (!answer.ok) {
-    if (/no such image|image not known/i.test(answer.complaint)) return undefined;
-    throw new Failure(`Cannot look for ${reference} in ${program.name}: ${answer.complaint}`);
+  const result = await ask(program, ['image', 'inspect', '--', reference]);
+  if (!result.ok) {
+    if (/no such image|image not known/i.test(result.complaint)) return undefined;
+    throw new Failure(`Cannot look for ${reference} in ${program.name}: ${result.complaint}`);
   }
-  const [found] = JSON.parse(answer.stdout) as { Id: string; RepoDigests?: string[] | null }[];
+  const [found] = JSON.parse(result.stdout) as { Id: string; RepoDigests?: string[] | null }[];
   if (!found) return undefined;
   // Podman, which answers this command too, leaves out the algorithm.
   const image = { id: found.Id.replace(/^(?!\w+:)/, 'sha256:'), repoDigests: found.RepoDigests ?? [] };
@@ -54,7 +55,7 @@ async function asInClassicStore(program: Program, reference: string, image: Loca
 
 /** The JSON files in what `docker save` gives, by their paths; none where the image cannot be saved. */
 async function savedDocuments(program: Program, reference: string): Promise<Map<string, JsonObject>> {
-  const archive = (await import('tar-stream')).extract();
+  const archive = extract();
   const documents = new Map<string, JsonObject>();
   const read = async (): Promise<void> => {
     for await (const entry of archive) {

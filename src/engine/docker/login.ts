@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { dockerFolder } from '../../registry/locations.js';
 import { canonicalHost, DOCKER_HUB } from '../../registry/reference.js';
 import type { Login } from '../../registry/registry.js';
 import { encodeLogin, parseLoginFile, readLoginFile, withoutHost } from '../logins.js';
 import type { Program } from '../program.js';
-import { dockerConfigFolder, linkEntries } from './config-folder.js';
+import { linkEntries } from './link-entries.js';
 
 const HUB_KEY = 'https://index.docker.io/v1/';
 
@@ -14,7 +15,7 @@ export function dockerLogin(
   folder: string,
   login: Login,
 ): NodeJS.ProcessEnv {
-  const own = dockerConfigFolder(program);
+  const own = dockerFolder(program.env, program.cwd);
   const config = readLoginFile(join(own, 'config.json'));
   const key = canonicalHost(login.host) === DOCKER_HUB ? HUB_KEY : login.host;
   const merged = {

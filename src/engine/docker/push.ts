@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { Failure } from '../../errors/failure.js';
 import { referenceOf } from '../arguments.js';
-import type { Job } from '../builder.js';
+import type { BuildJob } from '../backend.js';
 import { cacheReference, cacheScopes, warnOfCache } from '../cache.js';
-import type { BuiltImage } from '../engine.js';
-import { causeOf, run, type RunOptions } from '../program.js';
+import type { BuiltImage } from '../builder.js';
+import { causeOf, run, type ProgramOptions } from '../program.js';
 import { retryPush } from '../retry.js';
 
 const ATTEMPTS = 3;
@@ -17,7 +17,7 @@ export function readImageId(iidFile: string): string {
 export type CacheImages = Map<string | undefined, string>;
 
 /** An image in the daemon's store. Its cache is pushed after it, and only if it was. */
-export function storedImage(job: Job, id: string, cache?: CacheImages): BuiltImage {
+export function storedImage(job: BuildJob, id: string, cache?: CacheImages): BuiltImage {
   return {
     async push() {
       const digest = await pushExactly(job, id);
@@ -33,7 +33,7 @@ export function storedImage(job: Job, id: string, cache?: CacheImages): BuiltIma
 }
 
 /** Docker pushes only by name, and another process may move the name, so the registry is asked what it got. */
-async function pushExactly(job: Job, id: string): Promise<string> {
+async function pushExactly(job: BuildJob, id: string): Promise<string> {
   const { request, registry } = job;
   const reference = referenceOf(request);
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
@@ -47,12 +47,12 @@ async function pushExactly(job: Job, id: string): Promise<string> {
 }
 
 async function pushAs(
-  { program, progress }: Job,
+  { program, progress }: BuildJob,
   id: string,
   reference: string,
 ): Promise<string | undefined> {
   let digest: string | undefined;
-  const options: RunOptions = {
+  const options: ProgramOptions = {
     failure: `Cannot push ${reference}`,
     onLine: (line) => progress.output(line),
     onRawLine: (line) => (digest = /: digest: (\w+:[a-f0-9]+) size: /.exec(line)?.[1] ?? digest),

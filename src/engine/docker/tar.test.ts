@@ -1,11 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, readlinkSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { makeScratch } from '../../files/scratch.js';
 import { run } from '../program.js';
-import { tarChunks } from './tar.js';
+import { tarOf } from './tar.js';
 
 function scratch() {
   const { path, remove } = makeScratch();
@@ -13,7 +13,7 @@ function scratch() {
   return path;
 }
 
-test('tar reads back names, links and sizes on both sides of each limit', () => {
+test('tar reads back names, links and sizes on both sides of each limit', async () => {
   const [from, to] = [scratch(), scratch()];
   // 990 to 992 bytes take a pax record's length from three digits to four.
   const names = [99, 100, 101, 989, 990, 991, 992].map((length) =>
@@ -30,7 +30,7 @@ test('tar reads back names, links and sizes on both sides of each limit', () => 
     { path: 'empty/text', text: '✓' },
   ];
 
-  execFileSync('tar', ['-xf', '-', '-C', to], { input: Buffer.concat([...tarChunks(entries)]) });
+  execFileSync('tar', ['-xf', '-', '-C', to], { input: await buffer(tarOf(entries)) });
 
   expect(names.filter((name, index) => !readFileSync(join(to, name)).equals(contents[index]))).toEqual([]);
   expect([readlinkSync(join(to, 'link')), readFileSync(join(to, 'empty/text'), 'utf8')]).toEqual([
@@ -42,11 +42,10 @@ test('tar reads back names, links and sizes on both sides of each limit', () => 
 test('a file that shrinks fails the build, though the engine would take what it got', async () => {
   const source = join(scratch(), 'large');
   writeFileSync(source, Buffer.alloc(1_000_000));
-  const chunks = tarChunks([{ path: 'large', source }]);
-  chunks.next();
+  const input = tarOf([{ path: 'large', source }]);
   truncateSync(source);
   const program = { name: process.execPath, cwd: '.', env: {} };
-  const options = { failure: 'Cannot build api', input: Readable.from(chunks), onLine() {} };
+  const options = { failure: 'Cannot build api', input, onLine() {} };
   await expect(run(program, ['-e', 'process.stdin.resume()'], options)).rejects.toThrow(
     /^Cannot build api: .* shrank/,
   );

@@ -1,4 +1,4 @@
-import type { Subject } from './subject.js';
+import type { ProjectFiles } from './project-files.js';
 
 /** How a service starts. */
 export interface Start {
@@ -24,8 +24,8 @@ export function startOfFile(entry: string): Start {
 }
 
 /** Turns a package script into a command that runs as the container's first process, so that signals reach it. */
-export function startOfScript(subject: Subject, script: string): Start {
-  const steps = stepsOf(subject, script, []);
+export function startOfScript(files: ProjectFiles, script: string): Start {
+  const steps = stepsOf(files, script, []);
   const variables: Record<string, string> = {};
   let last = (steps.pop() ?? script).replace(/^(?:cross-env|env|exec) /, '');
   for (let set; (set = /^(\w+)=("[^"$]*"|'[^']*'|[^\s"'$]*)\s+/.exec(last));) {
@@ -41,7 +41,7 @@ export function startOfScript(subject: Subject, script: string): Start {
   const programs = [...steps.map((step) => wordsOf(step)[0] ?? ''), program];
   const tools = [...programs, ...preloaded, ...inline]
     .map((name) => /^(?:@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? '')
-    .filter((name) => name !== 'node' && name !== 'bun' && subject.canUse(name));
+    .filter((name) => name !== 'node' && name !== 'bun' && files.canUse(name));
   const file = args.find(
     (arg) => !preloaded.includes(arg) && /^[\w.][\w./@-]*$/.test(arg) && /\.[cm]?[jt]sx?$|\//.test(arg),
   );
@@ -57,13 +57,13 @@ export function startOfScript(subject: Subject, script: string): Start {
 }
 
 /** The commands that `&&` joins, with other scripts written out and the build left out. */
-function stepsOf(subject: Subject, script: string, entered: string[]): string[] {
+function stepsOf(files: ProjectFiles, script: string, entered: string[]): string[] {
   return script.split(/\s*&&\s*(?=(?:[^"']|"[^"]*"|'[^']*')*$)/).flatMap((written) => {
     const step = written.trim().replace(/^(?:npx|bunx|pnpm exec) /, '');
     if (BUILDS.test(step)) return [];
     const [call = '', name = ''] = RUNS_SCRIPT.exec(step) ?? [];
-    const inner = entered.includes(name) ? undefined : subject.script(name);
-    if (inner !== undefined) return stepsOf(subject, inner + step.slice(call.length), [...entered, name]);
+    const inner = entered.includes(name) ? undefined : files.script(name);
+    if (inner !== undefined) return stepsOf(files, inner + step.slice(call.length), [...entered, name]);
     return [
       /\b(node|bun|tsx) /.test(step)
         ? step.replace(FOR_DEVELOPMENT, '').replace(/\btsx watch\b/, 'tsx')

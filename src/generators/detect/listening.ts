@@ -1,5 +1,5 @@
 import type { Start } from './command.js';
-import type { Subject } from './subject.js';
+import type { ProjectFiles } from './project-files.js';
 
 export interface Listening {
   port?: number;
@@ -15,14 +15,14 @@ const PORTS = [
 ];
 
 /** Reads the start command and the files at the top of the project and of its `src`. */
-export function detectListening(subject: Subject, start: Start): Listening {
-  const files = ['src', '.'].flatMap((folder) =>
-    subject.tree
-      .children(subject.path(folder))
+export function detectListening(files: ProjectFiles, start: Start): Listening {
+  const sources = ['src', '.'].flatMap((folder) =>
+    files.tree
+      .children(files.path(folder))
       .filter((name) => /\.[cm]?[jt]s$/.test(name) && !/\.(test|spec|config)\./.test(name))
       .map((name) => `${folder}/${name}`),
   );
-  const code = files.map((file) => subject.text(file) ?? '').join('\n');
+  const code = sources.map((file) => files.text(file) ?? '').join('\n');
   const port = [
     portIn(start.command.join(' ')),
     start.variables.PORT,

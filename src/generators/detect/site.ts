@@ -1,6 +1,6 @@
 import { objectOf } from '../../files/json.js';
 import type { NxBuild } from './nx-build.js';
-import { settingIn, type Subject } from './subject.js';
+import { settingIn, type ProjectFiles } from './project-files.js';
 
 export interface Site {
   /** The built site, from the workspace root. */
@@ -24,44 +24,44 @@ const TOOLS: [RegExp, string, boolean][] = [
 const PAGES = ['index.html', 'public/index.html', 'src/index.html'];
 
 /** The site that a known tool builds from the project, if any does. */
-export function builtSite(subject: Subject, nx: NxBuild | undefined): Site | undefined {
-  const script = subject.script('build') ?? '';
+export function builtSite(files: ProjectFiles, nx: NxBuild | undefined): Site | undefined {
+  const script = files.script('build') ?? '';
   const site = (folder: string, routesInBrowser: boolean): Site => ({
-    folder: subject.path(folder),
+    folder: files.path(folder),
     routesInBrowser,
   });
-  const next = subject.config('next');
+  const next = files.config('next');
   if (settingIn(next, 'output') === 'export') return site(settingIn(next, 'distDir') ?? 'out', false);
-  if (nx?.output !== undefined && PAGES.some((page) => subject.has(page))) {
+  if (nx?.output !== undefined && PAGES.some((page) => files.has(page))) {
     const isAngular = /angular.*:application$/.test(nx.executor);
     return { folder: isAngular ? `${nx.output}/browser` : nx.output, routesInBrowser: true };
   }
   const vitepress = /\bvitepress build(?: ([\w.][^\s&]*))?/.exec(script);
   if (vitepress) return site(`${vitepress[1] ?? '.'}/.vitepress/dist`, false);
-  if (/\bng build/.test(script)) return site(angularOutput(subject), true);
+  if (/\bng build/.test(script)) return site(angularOutput(files), true);
   const chosen =
     /--(?:outDir|out-dir|dist-dir|dest|output)[= ]([^\s&]+)/.exec(script)?.[1] ??
-    settingIn(subject.config('vite') ?? subject.config('astro'), 'outDir');
-  if (/\bvite build/.test(script) && subject.has('index.html')) return site(chosen ?? 'dist', true);
+    settingIn(files.config('vite') ?? files.config('astro'), 'outDir');
+  if (/\bvite build/.test(script) && files.has('index.html')) return site(chosen ?? 'dist', true);
   const [, folder, routesInBrowser = false] = TOOLS.find(([command]) => command.test(script)) ?? [];
   return folder === undefined ? undefined : site(chosen ?? folder, routesInBrowser);
 }
 
-export function hasPage(subject: Subject): boolean {
-  return PAGES.some((page) => subject.has(page));
+export function hasPage(files: ProjectFiles): boolean {
+  return PAGES.some((page) => files.has(page));
 }
 
 /** The site of a project that no known tool builds. */
-export function plainSite(subject: Subject, nx: NxBuild | undefined): Site {
-  if (nx?.output !== undefined || subject.script('build')) {
-    return { folder: nx?.output ?? subject.path('dist'), routesInBrowser: false };
+export function plainSite(files: ProjectFiles, nx: NxBuild | undefined): Site {
+  if (nx?.output !== undefined || files.script('build')) {
+    return { folder: nx?.output ?? files.path('dist'), routesInBrowser: false };
   }
-  const page = PAGES.find((file) => subject.has(file)) ?? 'index.html';
-  return { folder: subject.path(page.replace('index.html', '.')), routesInBrowser: false };
+  const page = PAGES.find((file) => files.has(file)) ?? 'index.html';
+  return { folder: files.path(page.replace('index.html', '.')), routesInBrowser: false };
 }
 
-function angularOutput(subject: Subject): string {
-  const [name = '', project] = Object.entries(objectOf(subject.json('angular.json')?.projects))[0] ?? [];
+function angularOutput(files: ProjectFiles): string {
+  const [name = '', project] = Object.entries(objectOf(files.json('angular.json')?.projects))[0] ?? [];
   const { builder, options } = objectOf(objectOf(objectOf(project).architect).build);
   const { outputPath } = objectOf(options);
   const base =

@@ -1,7 +1,7 @@
 import { objectOf } from '../../files/json.js';
 import { tidy } from '../../files/paths.js';
 import { type Start, startOfFile, startOfScript } from './command.js';
-import type { Subject } from './subject.js';
+import type { ProjectFiles } from './project-files.js';
 
 const SCRIPTS = ['start:prod', 'start:production', 'start'];
 const FOR_DEVELOPMENT = ['nodemon', 'ts-node-dev', 'tsnd', 'nest', 'nx', 'tsc-watch', 'vite', 'webpack'];
@@ -11,57 +11,56 @@ const USUAL_FILES = ['src/', ''].flatMap((folder) =>
 );
 
 /** How a Node service starts, from its folder, or nothing where its files do not say. */
-export function detectStart(subject: Subject): Start | undefined {
-  const script = SCRIPTS.map((name) => subject.script(name)).find(Boolean);
-  const scripted = script === undefined ? undefined : startOfScript(subject, script);
+export function detectStart(files: ProjectFiles): Start | undefined {
+  const script = SCRIPTS.map((name) => files.script(name)).find(Boolean);
+  const scripted = script === undefined ? undefined : startOfScript(files, script);
   const [program = '', ...args] = scripted?.command ?? [];
   if (scripted && !FOR_DEVELOPMENT.includes(program)) {
     const interprets = scripted.tools.some(
-      (tool) => RUNS_TYPESCRIPT.includes(tool) && !subject.needsAtRunTime(tool),
+      (tool) => RUNS_TYPESCRIPT.includes(tool) && !files.needsAtRunTime(tool),
     );
-    const compiled = interprets ? compiledFrom(subject, scripted.entry) : undefined;
+    const compiled = interprets ? compiledFrom(files, scripted.entry) : undefined;
     return compiled ? { ...startOfFile(compiled), variables: scripted.variables } : scripted;
   }
   const named = args.find((arg) => /\.[cm]?[jt]s$/.test(arg));
-  const entry =
-    nestEntry(subject) ?? runnable(subject, named) ?? declaredEntry(subject) ?? usualEntry(subject);
+  const entry = nestEntry(files) ?? runnable(files, named) ?? declaredEntry(files) ?? usualEntry(files);
   return entry === undefined ? undefined : startOfFile(entry);
 }
 
-function nestEntry(subject: Subject): string | undefined {
-  const config = subject.json('nest-cli.json');
-  if (!config && !/\bnest build/.test(subject.script('build') ?? '')) return undefined;
+function nestEntry(files: ProjectFiles): string | undefined {
+  const config = files.json('nest-cli.json');
+  if (!config && !/\bnest build/.test(files.script('build') ?? '')) return undefined;
   const name = typeof config?.entryFile === 'string' ? config.entryFile : 'main';
-  return compiledFrom(subject, `src/${name}.ts`) ?? `dist/${name}.js`;
+  return compiledFrom(files, `src/${name}.ts`) ?? `dist/${name}.js`;
 }
 
-function declaredEntry(subject: Subject): string | undefined {
-  const { main, bin } = subject.manifest;
+function declaredEntry(files: ProjectFiles): string | undefined {
+  const { main, bin } = files.manifest;
   return (
     [main, bin, Object.values(objectOf(bin))[0]]
-      .map((file) => (typeof file === 'string' ? runnable(subject, file) : undefined))
+      .map((file) => (typeof file === 'string' ? runnable(files, file) : undefined))
       // "npm init" writes a main of index.js whether or not there is one.
-      .find((file) => file !== undefined && (file.includes('/') || subject.has(file)))
+      .find((file) => file !== undefined && (file.includes('/') || files.has(file)))
   );
 }
 
-function usualEntry(subject: Subject): string | undefined {
+function usualEntry(files: ProjectFiles): string | undefined {
   return USUAL_FILES.flatMap((name) => ['js', 'mjs', 'cjs', 'ts'].map((extension) => `${name}.${extension}`))
-    .filter((file) => subject.has(file))
-    .map((file) => runnable(subject, file))
+    .filter((file) => files.has(file))
+    .map((file) => runnable(files, file))
     .find(Boolean);
 }
 
-function runnable(subject: Subject, file: string | undefined): string | undefined {
+function runnable(files: ProjectFiles, file: string | undefined): string | undefined {
   if (file === undefined) return undefined;
-  return /\.[cm]?ts$/.test(file) ? compiledFrom(subject, file) : tidy(file);
+  return /\.[cm]?ts$/.test(file) ? compiledFrom(files, file) : tidy(file);
 }
 
 /** Where the compiler puts a source file. */
-function compiledFrom(subject: Subject, source: string | undefined): string | undefined {
+function compiledFrom(files: ProjectFiles, source: string | undefined): string | undefined {
   const { outDir, rootDir, noEmit, composite } = {
-    ...objectOf(subject.json('tsconfig.json')?.compilerOptions),
-    ...objectOf(subject.json('tsconfig.build.json')?.compilerOptions),
+    ...objectOf(files.json('tsconfig.json')?.compilerOptions),
+    ...objectOf(files.json('tsconfig.build.json')?.compilerOptions),
   };
   if (source === undefined || typeof outDir !== 'string' || noEmit === true) return undefined;
   const base = typeof rootDir === 'string' ? tidy(rootDir) : composite === true ? '' : 'src';

@@ -2,13 +2,13 @@ import { posix } from 'node:path';
 import type { Tree } from '@nx/devkit';
 import { objectOf } from '../../files/json.js';
 import { leavesRoot } from '../../files/paths.js';
-import type { Recipe } from '../templates/recipe.js';
+import type { DockerfileSpec } from '../templates/spec.js';
 import { jsonOf } from '../tree/text-file.js';
 
 const RUNNERS = { npm: 'npx', pnpm: 'pnpm exec', yarn: 'yarn', bun: 'bunx' };
 
 /** What was detected, so that a wrong guess is seen at once. */
-export function summaryOf({ project, service, manager, nx, baseImage }: Recipe): string {
+export function summaryOf({ project, service, manager, nx, baseImage }: DockerfileSpec): string {
   const what =
     service.kind === 'static'
       ? `a static site in ${service.folder}`
@@ -17,7 +17,7 @@ export function summaryOf({ project, service, manager, nx, baseImage }: Recipe):
   return `${project} is ${what}, installed with ${tool}${nx ? ', built by Nx' : ''}, on ${baseImage}, port ${service.port}.`;
 }
 
-export function warningsOf(tree: Tree, { service, secrets }: Recipe): string[] {
+export function warningsOf(tree: Tree, { service, secrets }: DockerfileSpec): string[] {
   const manifest = jsonOf(tree, 'package.json');
   const outside = Object.entries({
     ...objectOf(manifest?.dependencies),
@@ -40,7 +40,7 @@ export function warningsOf(tree: Tree, { service, secrets }: Recipe): string[] {
   ];
 }
 
-export function nextCommands({ manager }: Recipe, image: string): string {
+export function nextCommands({ manager }: DockerfileSpec, image: string): string {
   const command = `${RUNNERS[manager.name]} lerna-docker --only ${image}`;
   return `Next, build the image:\n  ${command} --no-push\nTo release it, set DOCKER_REGISTRY and run:\n  ${command}`;
 }

@@ -4,7 +4,7 @@ import { escapeGlob } from '../../files/docker-glob.js';
 import { joinPath, tidy } from '../../files/paths.js';
 import type { Project } from '../../workspace/project.js';
 import { FOCUS_PATH } from '../templates/focus/index.js';
-import type { Recipe } from '../templates/recipe.js';
+import type { DockerfileSpec } from '../templates/spec.js';
 import { appendRules, DOCKERIGNORE, isIgnored } from '../tree/dockerignore.js';
 
 /** The ignore file that BuildKit and Buildah apply to a Dockerfile. */
@@ -13,8 +13,8 @@ export function ignoreFileOf(tree: Tree, dockerfile: string): string {
 }
 
 /** Has the ignore file let in what the build reads and hold back its secrets. Gives what the user should know. */
-export function adjustContext(tree: Tree, recipe: Recipe, needed: Project[]): string[] {
-  const { manager, secrets, dockerfile } = recipe;
+export function adjustContext(tree: Tree, spec: DockerfileSpec, needed: Project[]): string[] {
+  const { manager, secrets, dockerfile } = spec;
   const file = ignoreFileOf(tree, dockerfile);
   const hides = (path: string): boolean => tree.exists(path) && isIgnored(tree, file, path);
   const hidden = needed.find(({ root, manifest }) =>
@@ -25,7 +25,7 @@ export function adjustContext(tree: Tree, recipe: Recipe, needed: Project[]): st
       `${file} hides ${hidden.root || 'package.json'}, from which the image is built. Let it in, and run this again.`,
     );
   }
-  const forNx = recipe.nx ? ['nx.json', 'tsconfig.base.json'] : [];
+  const forNx = spec.nx ? ['nx.json', 'tsconfig.base.json'] : [];
   const read = [
     FOCUS_PATH,
     'package.json',

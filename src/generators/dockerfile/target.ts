@@ -6,7 +6,7 @@ import { objectOf, stringsOf } from '../../files/json.js';
 import { isWithin, joinPath } from '../../files/paths.js';
 import type { Project } from '../../workspace/project.js';
 import { secretSpecs } from '../detect/secrets.js';
-import type { Recipe } from '../templates/recipe.js';
+import type { DockerfileSpec } from '../templates/spec.js';
 import { setJson, writeJson } from '../tree/json-file.js';
 import { jsonOf } from '../tree/text-file.js';
 
@@ -14,7 +14,12 @@ import { jsonOf } from '../tree/text-file.js';
  * Configures the release target in project.json, and keeps the options that it has. An `nx` key in package.json would
  * make `lerna run build` stop ordering the packages.
  */
-export function configureTarget(tree: Tree, project: Project, targetName: string, recipe: Recipe): void {
+export function configureTarget(
+  tree: Tree,
+  project: Project,
+  targetName: string,
+  spec: DockerfileSpec,
+): void {
   const file = joinPath(project.root, 'project.json');
   if (!tree.exists(file)) {
     const $schema = posix.relative(`/${project.root}`, '/node_modules/nx/schemas/project-schema.json');
@@ -31,8 +36,8 @@ export function configureTarget(tree: Tree, project: Project, targetName: string
   setJson(tree, file, [...path, 'options', 'context'], 'pruned');
 
   const lists = {
-    inputs: contentOf(project, recipe),
-    secrets: secretSpecs(recipe.secrets),
+    inputs: contentOf(project, spec),
+    secrets: secretSpecs(spec.secrets),
   };
   for (const [option, wanted] of Object.entries(lists)) {
     const keyOf = (item: string): string => /\bid=[^,]+/.exec(item)?.[0] ?? item;
@@ -44,7 +49,7 @@ export function configureTarget(tree: Tree, project: Project, targetName: string
 }
 
 /** A site's Markdown is content, whatever `ignoreChanges` says. The copies that a local build leaves are not. */
-function contentOf({ root, manifest }: Project, { service, nx }: Recipe): string[] {
+function contentOf({ root, manifest }: Project, { service, nx }: DockerfileSpec): string[] {
   if (service.kind === 'node') return [];
   const markdown = ['{projectRoot}/**/*.md', '{projectRoot}/**/*.mdx'];
   const output = service.kind === 'next' ? service.output : service.folder;

@@ -10,8 +10,8 @@ import { nextCommands, summaryOf, warningsOf } from './advice.js';
 import { adjustContext } from './context.js';
 import { findProject } from './find-project.js';
 import { checkOptions, type DockerfileOptions } from './options.js';
-import { placeOf } from './place.js';
-import { detectRecipe } from './recipe.js';
+import { locateDockerfile } from './location.js';
+import { detectSpec } from './detect-spec.js';
 import { configureTarget } from './target.js';
 
 /** Makes every change of the `dockerfile` generator, and gives what to tell the user. */
@@ -20,10 +20,10 @@ export function writeDockerfile(tree: Tree, projects: ProjectGraph, options: Doc
   const project = findProject(projects.all, options.project);
   init(tree);
   const plugin = pluginOptions(jsonOf(tree, 'nx.json'));
-  const { image, dockerfile } = placeOf(project, projects.all, plugin, (path) => tree.isFile(path));
-  const recipe = detectRecipe(tree, projects, project, dockerfile, options);
+  const { image, dockerfile } = locateDockerfile(project, projects.all, plugin, (path) => tree.isFile(path));
+  const spec = detectSpec(tree, projects, project, dockerfile, options);
 
-  const text = dockerfileOf(recipe);
+  const text = dockerfileOf(spec);
   const differs = (path: string, wanted: string): boolean => (textOf(tree, path) ?? wanted) !== wanted;
   if (differs(dockerfile, text) && !options.force) {
     throw new UsageError(`${dockerfile} already exists. Pass --force to overwrite it.`);
@@ -31,11 +31,11 @@ export function writeDockerfile(tree: Tree, projects: ProjectGraph, options: Doc
   const keepsScript = differs(FOCUS_PATH, FOCUS_SCRIPT) && !options.force;
   if (textOf(tree, dockerfile) !== text) tree.write(dockerfile, text);
   if (!keepsScript && textOf(tree, FOCUS_PATH) !== FOCUS_SCRIPT) tree.write(FOCUS_PATH, FOCUS_SCRIPT);
-  configureTarget(tree, project, targetNameOf(plugin), recipe);
+  configureTarget(tree, project, targetNameOf(plugin), spec);
   const notes = [
     ...(keepsScript ? [`${FOCUS_PATH} differs from this version's and was kept. --force replaces it.`] : []),
-    ...adjustContext(tree, recipe, [...projects.closure([project])]),
-    ...warningsOf(tree, recipe),
+    ...adjustContext(tree, spec, [...projects.closure([project])]),
+    ...warningsOf(tree, spec),
   ];
-  return [summaryOf(recipe), ...notes, '', nextCommands(recipe, image)].join('\n');
+  return [summaryOf(spec), ...notes, '', nextCommands(spec, image)].join('\n');
 }

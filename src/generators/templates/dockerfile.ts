@@ -3,21 +3,21 @@ import { finalStage, shipSteps } from './final-stage.js';
 import { FOCUS_PATH } from './focus/index.js';
 import { installCommand, setUpSteps, withSecrets } from './install.js';
 import { shellLine } from './quote.js';
-import type { Recipe } from './recipe.js';
+import type { DockerfileSpec } from './spec.js';
 
 /** Uses nothing that the legacy builder lacks, unless there is a secret to mount. */
-export function dockerfileOf(recipe: Recipe): string {
-  const { manager, nx, secrets, service } = recipe;
+export function dockerfileOf(spec: DockerfileSpec): string {
+  const { manager, nx, secrets, service } = spec;
   const focus = (...args: string[]): string => shellLine(['node', FOCUS_PATH, ...args]);
-  const scope = nx ? '--nx' : recipe.root;
+  const scope = nx ? '--nx' : spec.root;
   const withTools = service.kind === 'node' && service.needsDevelopmentTools && !nx;
   const build = focus('build', manager.name, scope, ...(nx?.arguments ?? []));
   const flags = secretSpecs(secrets).flatMap((spec) => ['--secret', spec]);
   const lines = [
-    `# The image of ${recipe.project}. To build it by hand, from the workspace root:`,
-    `#   ${shellLine(['docker', 'build', ...flags, '-f', recipe.dockerfile, '.'])}`,
+    `# The image of ${spec.project}. To build it by hand, from the workspace root:`,
+    `#   ${shellLine(['docker', 'build', ...flags, '-f', spec.dockerfile, '.'])}`,
     '',
-    `FROM ${recipe.buildImage} AS base`,
+    `FROM ${spec.buildImage} AS base`,
     'WORKDIR /app',
     '',
     nx
@@ -39,7 +39,7 @@ export function dockerfileOf(recipe: Recipe): string {
     `RUN ${manager.name === 'yarn' && manager.major > 1 ? withSecrets(build, secrets) : build}`,
     ...shipSteps(service, focus),
     '',
-    ...finalStage(recipe),
+    ...finalStage(spec),
   ];
   return `${lines.join('\n')}\n`;
 }

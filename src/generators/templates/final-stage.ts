@@ -1,7 +1,7 @@
 import type { Service } from '../detect/service.js';
 import { nginxConfigStep } from './nginx.js';
 import { dockerWord, execForm } from './quote.js';
-import type { Recipe } from './recipe.js';
+import type { DockerfileSpec } from './spec.js';
 
 type Server = Exclude<Service, { kind: 'static' }>;
 
@@ -22,7 +22,7 @@ export function shipSteps(service: Service, focus: (...args: string[]) => string
   ];
 }
 
-export function finalStage({ service, baseImage, buildImage }: Recipe): string[] {
+export function finalStage({ service, baseImage, buildImage }: DockerfileSpec): string[] {
   const from = `FROM ${baseImage === buildImage ? 'base' : baseImage}`;
   const copy = (user: string, source: string, target: string): string =>
     `COPY --from=build --chown=${user} /focus/${source} ${target}`;

@@ -1,0 +1,18 @@
+import { parentOf } from '../../files/paths.js';
+import type { Project, ProjectGraph } from '../../workspace/project.js';
+
+/**
+ * The folders that a pruned context leaves out, given the paths that it needs. A project that holds a needed one, or
+ * lies in one, has to stay for the layout to be whole.
+ */
+export function omittedFolders(projects: ProjectGraph, needed: readonly string[]): string[] {
+  const staying = new Set(needed.map((path) => outermostOwner(projects, path)));
+  return projects.all
+    .filter((project) => !staying.has(project) && outermostOwner(projects, project.root) === project)
+    .map(({ root }) => root);
+}
+
+function outermostOwner(projects: ProjectGraph, path: string): Project | undefined {
+  const owner = projects.ownerOf(path);
+  return owner && (outermostOwner(projects, parentOf(owner.root)) ?? owner);
+}

@@ -1,0 +1,67 @@
+import { engineVariables } from '../config/engine-variables.js';
+import { countedArguments, countedOptions } from './arguments.js';
+import { readInputs } from './inputs.js';
+import { byName, type Image } from '../images/image.js';
+import type { ConfiguredWorkspace } from '../images/configured-workspace.js';
+
+/** What counts for one image. Argument values are left out, as they can be secret. */
+export interface ImageInputs {
+  name: string;
+  project: string | null;
+  dockerfile: string;
+  /** Its project and those that it depends on. */
+  projects: string[];
+  /** From the workspace root. A lockfile is among them only where it counts whole. */
+  files: string[];
+  packages: string[];
+  buildArgs: string[];
+  options: string[];
+  /** The variables of the environment that the engine acts on. */
+  variables: string[];
+  /** The images that it is built on, those of the workspace by their names. */
+  bases: string[];
+  /** Why more counts than it seems to need, and what is missing. */
+  notes: string[];
+}
+
+export interface InputsResult {
+  images: ImageInputs[];
+  warnings: string[];
+}
+
+/** Lists what counts for some images. It needs no registry and no engine. */
+export async function listInputs(
+  workspace: ConfiguredWorkspace,
+  images: readonly Image[],
+): Promise<InputsResult> {
+  const listed = (await readInputs(workspace, images)).map((inputs): ImageInputs => {
+    const { image, absent, unmatched } = inputs;
+    const { projects, files, lockfiles } = inputs.details();
+    const understood = lockfiles.filter(({ problem }) => problem === undefined);
+    return {
+      name: image.name,
+      project: image.project?.name ?? null,
+      dockerfile: image.dockerfile,
+      projects,
+      files: [...files.keys()],
+      packages: [
+        ...new Set(understood.flatMap(({ lines }) => lines.map((line) => line.replace(/ .*/s, '')))),
+      ],
+      buildArgs: Object.keys(countedArguments(image)),
+      options: Object.keys(countedOptions(image)),
+      variables: Object.keys(engineVariables(image.options, workspace.checkout.env, image.root)),
+      bases: [...image.bases, ...new Set(image.parents.values())],
+      notes: [
+        ...image.analysis.notUnderstood.map(
+          (reason) => `The whole context counts, because of ${image.dockerfile}: ${reason}.`,
+        ),
+        ...lockfiles.flatMap(({ name, problem }) =>
+          problem === undefined ? [] : `All of ${name} counts: ${problem}`,
+        ),
+        ...absent.map((path) => `${path} counts, but is not built yet.`),
+        ...unmatched.map((glob) => `${glob}, in inputs, matches no file.`),
+      ],
+    };
+  });
+  return { images: listed.sort(byName), warnings: workspace.warnings };
+}

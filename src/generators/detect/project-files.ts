@@ -1,0 +1,64 @@
+import type { Tree } from '@nx/devkit';
+import { type JsonObject, objectOf } from '../../files/json.js';
+import { joinPath } from '../../files/paths.js';
+import type { Project } from '../../workspace/project.js';
+import { jsonOf, textOf } from '../tree/text-file.js';
+
+const SECTIONS = ['dependencies', 'optionalDependencies', 'devDependencies'];
+
+/** The project that a Dockerfile is being written for, with the questions that detection asks of it. */
+export class ProjectFiles {
+  readonly manifest: JsonObject;
+
+  constructor(
+    readonly tree: Tree,
+    readonly project: Project,
+  ) {
+    this.manifest = project.manifest ?? {};
+  }
+
+  /** A path in the project, from the workspace root. */
+  path(file: string): string {
+    return joinPath(this.project.root, file);
+  }
+
+  has(file: string): boolean {
+    return this.tree.isFile(this.path(file));
+  }
+
+  text(file: string): string | undefined {
+    return textOf(this.tree, this.path(file));
+  }
+
+  json(file: string): JsonObject | undefined {
+    return jsonOf(this.tree, this.path(file));
+  }
+
+  /** The text of `<tool>.config.js`, or of its like in another module format. */
+  config(tool: string): string | undefined {
+    return ['js', 'mjs', 'cjs', 'ts', 'mts']
+      .map((extension) => this.text(`${tool}.config.${extension}`)?.replace(/^\s*\/\/.*/gm, ''))
+      .find((text) => text !== undefined);
+  }
+
+  script(name: string): string | undefined {
+    const script = objectOf(this.manifest.scripts)[name];
+    return typeof script === 'string' && script.trim() !== '' ? script : undefined;
+  }
+
+  needsAtRunTime(name: string): boolean {
+    return name in objectOf(this.manifest.dependencies);
+  }
+
+  /** Whether the project or the root lists a package, for development too. */
+  canUse(name: string): boolean {
+    return [this.manifest, jsonOf(this.tree, 'package.json')].some((manifest) =>
+      SECTIONS.some((section) => name in objectOf(manifest?.[section])),
+    );
+  }
+}
+
+/** The text that a configuration file gives a key, where it is written out. */
+export function settingIn(config: string | undefined, key: string): string | undefined {
+  return new RegExp(`\\b${key}["']?\\s*:\\s*["'\`]([^"'\`$]+)["'\`]`).exec(config ?? '')?.[1];
+}

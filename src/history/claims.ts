@@ -1,0 +1,104 @@
+import { hashOf } from '../fingerprint/hash.js';
+import { isInOrder, type VersionScheme } from '../version/scheme.js';
+import type { TagLists } from './repositories.js';
+
+/** Says which run means to use a version. It is put on each image that is to get it, before any does. */
+export interface Claim {
+  version: string;
+  commit: string;
+  /** Of the run's images. It starts with `x` where the user chose the version. */
+  hash: string;
+}
+
+export interface PlacedClaim extends Claim {
+  tag: string;
+  /** The images in whose repositories it is. */
+  images: string[];
+}
+
+const COMMIT_LENGTH = 40;
+
+export function claimTag({ version, commit, hash }: Claim): string {
+  return `claim-${version}-${commit.slice(0, COMMIT_LENGTH)}-${hash}`;
+}
+
+/**
+ * Hashes digests rather than fingerprints: two runs of one commit that each built an image hold different digests,
+ * and must not take each other's claim for their own.
+ */
+export function runHash(
+  images: readonly { name: string; digest: string }[],
+  run: { all: boolean; forced: boolean },
+): string {
+  const hash = hashOf(
+    JSON.stringify([run.all, images.map(({ name, digest }) => `${name} ${digest}`).sort()]),
+  );
+  return run.forced ? `x${hash.slice(0, 11)}` : hash.slice(0, 12);
+}
+
+export function isForced({ hash }: Claim): boolean {
+  return hash.startsWith('x');
+}
+
+export function claimsIn(tagLists: TagLists): PlacedClaim[] {
+  const claims = new Map<string, PlacedClaim>();
+  for (const [image, tags] of tagLists) {
+    for (const tag of tags) {
+      const [, version, commit, hash] = /^claim-(.+)-([0-9a-f]{40})-([0-9a-fx][0-9a-f]{11})$/.exec(tag) ?? [];
+      if (!version || !commit || !hash) continue;
+      claims.set(tag, { tag, version, commit, hash, images: [...(claims.get(tag)?.images ?? []), image] });
+    }
+  }
+  return [...claims.values()];
+}
+
+/** Whether every image that bears a claim has its version. No image gets that before all bear the claim. */
+export function isSettled({ version, images }: PlacedClaim, tagLists: TagLists): boolean {
+  return images.every((image) => tagLists.get(image)?.includes(version));
+}
+
+/** The claims on a prefix's ordered versions from `since` on, or on all of them. */
+export function claimsSince(
+  tagLists: TagLists,
+  scheme: VersionScheme,
+  prefix: string,
+  since?: string,
+): PlacedClaim[] {
+  return claimsIn(tagLists).filter(
+    ({ version }) =>
+      isInOrder(scheme, version, prefix) && (since === undefined || scheme.compare(version, since) >= 0),
+  );
+}
+
+/** The claims on versions that would become an image's newest: their runs are under way, or have failed or lost. */
+export function openClaims(
+  tagLists: TagLists,
+  image: string,
+  scheme: VersionScheme,
+  prefix: string,
+): PlacedClaim[] {
+  const tags = tagLists.get(image) ?? [];
+  const [newest] = scheme.versionsIn(tags, prefix);
+  return claimsSince(new Map([[image, tags]]), scheme, prefix, newest).filter(
+    ({ version }) => version !== newest,
+  );
+}
+
+/**
+ * Whether a run that decided on `before` has to decide again. Any new claim of its prefix counts, not only one on the
+ * same version: runs that began on different days choose different versions, and still have to be put in order.
+ * Runs may share a forced version, and a one-off version has no place in the order.
+ */
+export function hasNewRival(
+  claim: Claim,
+  scheme: VersionScheme,
+  prefix: string,
+  before: TagLists,
+  now: TagLists,
+): boolean {
+  if (!isInOrder(scheme, claim.version, prefix)) return false;
+  const known = new Map(claimsIn(before).map(({ tag, images }) => [tag, images]));
+  return claimsSince(now, scheme, prefix)
+    .filter(({ tag, version }) => tag !== claimTag(claim) && !(isForced(claim) && version === claim.version))
+    .some(({ tag, images }) => images.some((image) => !known.get(tag)?.includes(image)));
+}

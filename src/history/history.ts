@@ -1,0 +1,23 @@
+import type { Remote } from '../git/head.js';
+import type { Checkout } from '../git/run.js';
+import type { VersionScheme } from '../version/scheme.js';
+import type { Repositories } from './repositories.js';
+
+/** Where releases are recorded: the registry holds builds, claims and versions, and git a tag for each version. */
+export interface History {
+  repositories: Repositories;
+  clone: Clone;
+  scheme: VersionScheme;
+  /** Is told where a record cannot be read or written, and the run goes on. */
+  warn: (message: string) => void;
+}
+
+/** The git repository that a run works in. */
+export interface Clone {
+  checkout: Checkout;
+  /** `HEAD`. */
+  commit: string;
+  remote?: Remote;
+  /** Who makes the git tag, where that is not git's own identity. */
+  tagger: { name?: string; email?: string };
+}

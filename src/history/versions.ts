@@ -1,0 +1,48 @@
+import type { Settings } from '../config/settings.js';
+import { inOrder } from '../errors/in-order.js';
+import type { VersionScheme } from '../version/scheme.js';
+import type { History } from './history.js';
+import type { TagLists } from './repositories.js';
+
+/** A version of one image. */
+export interface ImageVersion {
+  version: string;
+  digest: string;
+}
+
+/** What an image was last released as. */
+export interface NewestVersions {
+  /** Under the run's own prefix. */
+  own?: ImageVersion;
+  baseline?: ImageVersion;
+}
+
+export async function readNewestVersions(
+  { repositories, scheme }: Pick<History, 'repositories' | 'scheme'>,
+  image: string,
+  tagLists: TagLists,
+  prefixes: Pick<Settings, 'prefix' | 'baseline'>,
+): Promise<NewestVersions> {
+  const newestOf = async (prefix: string | undefined): Promise<ImageVersion | undefined> => {
+    const [version] = prefix === undefined ? [] : scheme.versionsIn(tagLists.get(image) ?? [], prefix);
+    if (version === undefined) return undefined;
+    const digest = await repositories.digest(image, version);
+    return digest === undefined ? undefined : { version, digest };
+  };
+  const [own, baseline] = await inOrder([newestOf(prefixes.prefix), newestOf(prefixes.baseline)]);
+  return { own, baseline };
+}
+
+/** The versions that an image is compared with, the one that counts most first. A one-off version follows none of its own. */
+export function comparedVersions({ own, baseline }: NewestVersions, scheme: VersionScheme): ImageVersion[] {
+  return [scheme.isOrdered ? own : undefined, baseline].filter((version) => version !== undefined);
+}
+
+/** The version that makes an image with this digest unchanged, if there is one. */
+export function matchingVersion(
+  digest: string | undefined,
+  newest: NewestVersions,
+  scheme: VersionScheme,
+): ImageVersion | undefined {
+  return comparedVersions(newest, scheme).find((version) => version.digest === digest);
+}

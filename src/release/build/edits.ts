@@ -1,0 +1,84 @@
+import { join } from 'node:path';
+import { Failure } from '../../errors/failure.js';
+import { statsOf } from '../../files/expand.js';
+import { type Inputs, readInputs } from '../../fingerprint/inputs.js';
+import { differences } from '../../fingerprint/parts.js';
+import { linesOf, tryGit } from '../../git/run.js';
+import { type FileStates, readWorkingTree } from '../../git/working-tree.js';
+import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
+
+const ATTEMPTS = 3;
+
+/**
+ * Runs a build, and gives its result only if it read the files that were fingerprinted: an image of other files than its
+ * fingerprint says would be trusted for ever after. A file that was written meanwhile, though it is now as it was,
+ * may have been read in between, so the image is then built again.
+ */
+export async function buildFromSameFiles<T>(
+  workspace: ConfiguredWorkspace,
+  inputs: Inputs,
+  build: () => Promise<T>,
+): Promise<T> {
+  const { files, lockfiles } = inputs.details();
+  const paths = [...files.keys(), ...lockfiles.map(({ name }) => name)];
+  for (let attempt = 1; ; attempt++) {
+    const before = changeTimes(workspace.root, paths);
+    const built = await build();
+    await refuseEditedFiles(workspace, inputs);
+    const written = await firstOwnFile(workspace, changedPaths(before, changeTimes(workspace.root, paths)));
+    if (written === undefined) return built;
+    if (attempt === ATTEMPTS) throw editedError(inputs, written);
+  }
+}
+
+/** No program can set this time back. */
+function changeTimes(root: string, paths: readonly string[]): Map<string, string> {
+  return new Map(
+    paths.map((path) => {
+      const stats = statsOf(join(root, path));
+      return [path, stats && !stats.isDirectory() ? `${stats.ino} ${stats.ctimeMs}` : ''];
+    }),
+  );
+}
+
+/** Fails where a file that counts was edited, added or removed since it was fingerprinted. */
+async function refuseEditedFiles(workspace: ConfiguredWorkspace, before: Inputs): Promise<void> {
+  const { image, parts } = before;
+  const files = await readWorkingTree(workspace.checkout);
+  const isOutsideTree = (key: string): boolean => /^(?:output:|path:\.\.)/.test(key);
+  if (changedPaths(workspace.files, files).length === 0 && !Object.keys(parts).some(isOutsideTree)) return;
+
+  const [now = before] = await readInputs({ ...workspace, files }, [image]);
+  const changedParts = differences(parts, now.parts);
+  if (changedParts.length === 0) return;
+  const path =
+    (await firstOwnFile(workspace, changedPaths(before.details().files, now.details().files), files)) ??
+    changedParts.find((key) => key.startsWith('lockfile:'))?.slice('lockfile:'.length);
+  if (path !== undefined) throw editedError(before, path);
+}
+
+/** Skips untracked files of no project, such as the log of this very run. `now` holds those that have come since. */
+async function firstOwnFile(
+  workspace: ConfiguredWorkspace,
+  paths: string[],
+  now?: FileStates,
+): Promise<string | undefined> {
+  if (paths.length === 0) return undefined;
+  const tracked = new Set(linesOf((await tryGit(workspace.checkout, ['ls-files', '-z'])).stdout, '\0'));
+  const isStray = (path: string): boolean =>
+    !workspace.projects.ownerOf(path) &&
+    !tracked.has(path) &&
+    (workspace.files.has(path) || now?.has(path) === true);
+  return paths.find((path) => !isStray(path));
+}
+
+function editedError({ image }: Inputs, path: string): Failure {
+  return new Failure(`Cannot release ${image.name}: ${path} changed while it was built. Run this again.`);
+}
+
+function changedPaths(before: FileStates, after: FileStates): string[] {
+  return [
+    ...[...after].flatMap(([path, state]) => (before.get(path) === state ? [] : path)),
+    ...[...before.keys()].filter((path) => !after.has(path)),
+  ];
+}

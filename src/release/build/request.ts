@@ -1,0 +1,81 @@
+import { join } from 'node:path';
+import { type Settings, trustedPrefixes } from '../../config/settings.js';
+import { pinImages } from '../../dockerfile/pin.js';
+import type { BuildRequest } from '../../engine/builder.js';
+import type { Inputs } from '../../fingerprint/inputs.js';
+import { PARTS_LABEL } from '../../fingerprint/parts.js';
+import { webAddress } from '../../git/head.js';
+import type { History } from '../../history/history.js';
+import { IMAGE_CONTEXT } from '../../images/image.js';
+import { expandSha } from '../../images/options/placeholders.js';
+import type { PlannedImage } from '../plan/plan.js';
+import type { ImageResult } from '../result.js';
+
+export type BuildSettings = Pick<Settings, 'push' | 'force' | 'prefix' | 'baseline' | 'parallel'>;
+
+/** Puts together what a builder needs to build a planned image. `built` holds its parents, as built or as planned. */
+export function buildRequest(
+  planned: PlannedImage,
+  { image, omit }: Inputs,
+  built: readonly ImageResult[],
+  { history, settings }: { history: Pick<History, 'clone' | 'repositories'>; settings: BuildSettings },
+): BuildRequest {
+  const { commit, remote } = history.clone;
+  const { name, root, text, analysis, context, options, parents } = image;
+  const bases = Object.entries(planned.bases);
+  const pins = new Map(
+    bases.flatMap(([reference, { pinned }]) => (pinned ? [[reference, pinned] as const] : [])),
+  );
+  const localImages = bases.flatMap(([reference, { isLocal }]) => (isLocal ? reference : []));
+  for (const [reference, parentName] of parents) {
+    const parent = built.find((each) => each.name === parentName);
+    if (!parent) continue;
+    pins.set(
+      reference,
+      parent.repository + (parent.digest === null ? `:${parent.tag}` : `@${parent.digest}`),
+    );
+    if (parent.digest === null && !settings.push) localImages.push(parentName);
+  }
+  const pinContext = (value: string): string => {
+    const pinned = value.startsWith(IMAGE_CONTEXT) ? pins.get(value.slice(IMAGE_CONTEXT.length)) : undefined;
+    return pinned === undefined ? value : IMAGE_CONTEXT + pinned;
+  };
+  const withCommit = (value: string): string => expandSha(value, commit);
+  const source = remote && webAddress(remote.url);
+  const repository = history.repositories.find(name);
+  return {
+    name,
+    repository: repository ?? { name: planned.repository, host: 'localhost', path: planned.repository },
+    tag: planned.tag,
+    push: settings.push,
+    dockerfile: {
+      text: pinImages(text, analysis.images, pins),
+      features: [...analysis.features],
+      stages: analysis.stages,
+      targetEnd: analysis.targetEnd,
+    },
+    context: { directory: join(root, context.folder), ignore: context.ignore, omit },
+    localImages,
+    buildArgs: mapValues(options.buildArgs, withCommit),
+    labels: {
+      ...(source && { 'org.opencontainers.image.source': source }),
+      'org.opencontainers.image.revision': commit,
+      'org.opencontainers.image.created': new Date().toISOString(),
+      ...mapValues(options.labels, withCommit),
+      [PARTS_LABEL]: JSON.stringify(planned.parts),
+    },
+    options: {
+      ...options,
+      buildContexts: options.buildContexts && mapValues(options.buildContexts, pinContext),
+    },
+    fresh: settings.force,
+    cacheScopes: repository ? trustedPrefixes(settings) : [],
+  };
+}
+
+function mapValues(
+  record: Record<string, string> | undefined,
+  change: (value: string) => string,
+): Record<string, string> {
+  return Object.fromEntries(Object.entries(record ?? {}).map(([key, value]) => [key, change(value)]));
+}

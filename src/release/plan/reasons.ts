@@ -1,0 +1,36 @@
+import { describeChanges, type Parts } from '../../fingerprint/parts.js';
+import { comparedVersions } from '../../history/versions.js';
+import type { VersionScheme } from '../../version/scheme.js';
+import type { Decision } from './outcomes.js';
+import type { ImageState } from './state.js';
+
+/** Says in the user's words why an image is built or retagged. */
+export function reasonsFor(
+  image: ImageState,
+  decision: Decision,
+  scheme: VersionScheme,
+  prefix: string,
+): string[] {
+  if (decision.outcome === 'unchanged') return [];
+  if (decision.cause === 'all') return ['--all versions every image'];
+  if (decision.cause === 'force') return ['--force rebuilds it'];
+  if (decision.cause === 'parent') return [`base image ${image.parents.join(' or ')} was rebuilt`];
+  const missing = image.absent.map((path) => `${path} is not built yet`);
+  const [compared] = comparedVersions(image.newest, scheme);
+  if (!compared) {
+    return [
+      scheme.isOrdered ? `no ${prefix} release yet` : 'a one-off version goes to every image',
+      ...missing,
+    ];
+  }
+  if (!image.releasedParts) return [`${compared.version} does not say what it was made of`, ...missing];
+  const known = (parts: Parts): Parts =>
+    Object.fromEntries(
+      Object.entries(parts).filter(([key]) => !image.absent.some((path) => key === `output:${path}`)),
+    );
+  const reasons = [
+    ...describeChanges(known(image.releasedParts), known(image.parts), image.dockerfile),
+    ...missing,
+  ];
+  return reasons.length > 0 ? reasons : [`${compared.version} names another build of the same files`];
+}

@@ -1,0 +1,112 @@
+import { type Settings, trustedPrefixes } from '../../config/settings.js';
+import { Failure, messageOf } from '../../errors/failure.js';
+import { inOrder } from '../../errors/in-order.js';
+import { type Base, type BaseFinder, baseParts } from '../../fingerprint/bases.js';
+import { type Inputs, readInputs } from '../../fingerprint/inputs.js';
+import { fingerprintOf, shorten, SOURCES_LENGTH } from '../../fingerprint/parts.js';
+import { listedBuilds, readBuilds } from '../../history/builds.js';
+import type { History } from '../../history/history.js';
+import type { TagLists } from '../../history/repositories.js';
+import { readNewestVersions } from '../../history/versions.js';
+import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
+import type { Image } from '../../images/image.js';
+import { groupByParent } from '../../images/parents.js';
+import type { ImageState } from '../plan/state.js';
+import { releasedFromSameSources } from './absent-output.js';
+
+/** Where the read step reads. */
+export interface ReadSources {
+  workspace: ConfiguredWorkspace;
+  history: History;
+  findBases: BaseFinder;
+  settings: Pick<Settings, 'prefix' | 'baseline' | 'push' | 'all' | 'force' | 'gitTag'>;
+  /** Is called as soon as one of the images is known to need a build. */
+  onBuildNeeded?: () => void;
+}
+
+/** Fingerprints some images and those that are built on them, and asks the registry what it holds of each. */
+export async function readImageStates(
+  wanted: readonly Image[],
+  sources: ReadSources,
+): Promise<{ images: ImageState[]; inputs: Inputs[]; tagLists: TagLists }> {
+  const { workspace, history, findBases, settings, onBuildNeeded } = sources;
+  if (settings.push) for (const { name } of wanted) history.repositories.get(name);
+  // A rebuild needs a higher number than the images that are built on it have, even those that are not in the run.
+  const related = new Set(
+    groupByParent(workspace.images)
+      .filter((group) => group.some((image) => wanted.includes(image)))
+      .flat(),
+  );
+  const images = workspace.images.filter((image) => related.has(image));
+  const [allInputs, tagLists, allBases] = await inOrder([
+    readInputs(workspace, images),
+    readTagLists(history, settings.push),
+    inOrder(images.map(findBases)),
+  ]);
+
+  const states = new Map<string, Promise<ImageState>>();
+  const readOne = async (
+    { image, absent, parts: own }: Inputs,
+    bases: Map<string, Base>,
+  ): Promise<ImageState> => {
+    const { name } = image;
+    const parents = await Promise.all(
+      [...new Set(image.parents.values())].flatMap((parent) => states.get(parent) ?? []),
+    );
+    const parts = {
+      ...own,
+      ...baseParts(
+        bases,
+        parents.map((parent) => [parent.name, parent.fingerprint]),
+      ),
+    };
+    const fingerprint = fingerprintOf(parts);
+    const known = absent.length > 0 ? fingerprint.slice(0, SOURCES_LENGTH) : fingerprint;
+    const listed = listedBuilds(tagLists.get(name) ?? [], trustedPrefixes(settings), known);
+    if (listed.length === 0 && wanted.includes(image)) onBuildNeeded?.();
+    const [newest, builds] = await inOrder([
+      readNewestVersions(history, name, tagLists, settings),
+      readBuilds(history.repositories, name, listed),
+    ]);
+    const state: ImageState = {
+      name,
+      project: image.project?.name ?? null,
+      dockerfile: image.dockerfile,
+      repository: history.repositories.find(name)?.name ?? localRepository(image),
+      fingerprint,
+      parents: parents.map((parent) => parent.name),
+      parts: shorten(parts),
+      bases: Object.fromEntries(bases),
+      absent,
+      builds,
+      highestRebuild: Math.max(0, ...listed.map(({ rebuild }) => rebuild)),
+      newest,
+    };
+    if (absent.length === 0) return state;
+    const same = await releasedFromSameSources(state, history);
+    return { ...state, fingerprint: same?.fingerprint ?? fingerprint, builds: same ? [same] : [] };
+  };
+  allInputs.forEach((inputs, at) =>
+    states.set(inputs.image.name, readOne(inputs, allBases[at] ?? new Map<string, Base>())),
+  );
+  return { images: await inOrder([...states.values()]), inputs: allInputs, tagLists };
+}
+
+/** A run that pushes nothing can do without the registry, by building everything. */
+async function readTagLists({ repositories, warn }: History, pushes: boolean): Promise<TagLists> {
+  try {
+    return await repositories.tagLists();
+  } catch (error) {
+    if (pushes || !(error instanceof Failure)) throw error;
+    warn(`Every image is built, because the registry could not be asked. ${messageOf(error)}`);
+    return new Map();
+  }
+}
+
+/** The name of an image that has no registry. */
+function localRepository({ name, options }: Image): string {
+  return [options.imagePrefix, name]
+    .join('/')
+    .replace(/^\/+|\/(?=\/)/g, '')
+    .toLowerCase();
+}

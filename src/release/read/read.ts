@@ -1,0 +1,67 @@
+import { Failure } from '../../errors/failure.js';
+import { inOrder } from '../../errors/in-order.js';
+import type { Inputs } from '../../fingerprint/inputs.js';
+import { readParts } from '../../history/builds.js';
+import { readGitTags } from '../../history/git-tags.js';
+import type { History } from '../../history/history.js';
+import { findLaterRelease } from '../../history/later-commit.js';
+import { comparedVersions } from '../../history/versions.js';
+import type { Image } from '../../images/image.js';
+import { type Decision, decideOutcomes } from '../plan/outcomes.js';
+import type { ImageState, State } from '../plan/state.js';
+import { readImageStates, type ReadSources } from './images.js';
+
+/**
+ * The read step. It changes nothing, but may fetch git history. `wanted` must hold each image's parents. It gives the state
+ * for the plan, and for the builds each image's inputs.
+ */
+export async function readState(
+  wanted: readonly Image[],
+  sources: ReadSources,
+  rebuildsAll: boolean,
+): Promise<{ state: State; inputs: Inputs[] }> {
+  const { history, settings, onBuildNeeded } = sources;
+  const { images, inputs, tagLists } = await readImageStates(wanted, sources);
+  const inRun = new Set(wanted.map(({ name }) => name));
+
+  // Labels and git are read only where an image differs, which keeps a run with nothing to do short.
+  const decisions = decideOutcomes({ images, inRun, rebuildsAll }, history.scheme, settings.all);
+  const outcomes = new Set([...decisions.values()].map(({ outcome }) => outcome));
+  if (outcomes.has('build')) onBuildNeeded?.();
+  const readGit = async (): Promise<Pick<State, 'gitTags' | 'laterRelease'>> => {
+    if (!settings.push || !(outcomes.has('build') || outcomes.has('retag'))) return { gitTags: new Map() };
+    const { all: gitTags } = await readGitTags(history, settings.gitTag);
+    const retags = outcomes.has('retag');
+    return {
+      gitTags,
+      laterRelease: await findLaterRelease(history, settings, { tagLists, gitTags, retags }),
+    };
+  };
+  const [withParts, git] = await inOrder([
+    inOrder(images.map((image) => withReleasedParts(image, decisions.get(image.name), history))),
+    readGit(),
+  ]);
+  const { commit } = history.clone;
+  return {
+    state: { images: withParts, inRun, rebuildsAll, commit, tagLists, ...git, readAt: new Date() },
+    inputs,
+  };
+}
+
+/** The label only words the reasons, so a run does not fail for want of it. */
+async function withReleasedParts(
+  image: ImageState,
+  decision: Decision | undefined,
+  history: History,
+): Promise<ImageState> {
+  const [compared] = comparedVersions(image.newest, history.scheme);
+  if (!compared || !decision || decision.outcome === 'unchanged' || decision.cause !== 'differs')
+    return image;
+  try {
+    return { ...image, releasedParts: await readParts(history.repositories, image.name, compared.digest) };
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    history.warn(`Cannot tell what changed in ${image.name}. ${error.message}`);
+    return image;
+  }
+}

@@ -1,0 +1,141 @@
+import { type Settings, settingsOf } from '../config/settings.js';
+import type { Engine } from '../engine/engine.js';
+import { UsageError } from '../errors/failure.js';
+import { inOrder } from '../errors/in-order.js';
+import { redact } from '../errors/secrets.js';
+import { type BaseFinder, baseFinder } from '../fingerprint/bases.js';
+import { findRemote, headCommit } from '../git/head.js';
+import type { History } from '../history/history.js';
+import { Repositories, repositoriesOf } from '../history/repositories.js';
+import {
+  type ConfiguredWorkspace,
+  readConfiguredWorkspace,
+  type WorkspaceRequest,
+} from '../images/configured-workspace.js';
+import { byName, type Image } from '../images/image.js';
+import { withAncestors } from '../images/parents.js';
+import { createRegistry } from '../registry/client.js';
+import { registryHost, type Repository } from '../registry/reference.js';
+import type { Login } from '../registry/registry.js';
+import { calendarScheme } from '../version/calendar-scheme.js';
+import { imageResultOf, type Observer, type ReleaseResult } from './result.js';
+
+export interface RunRequest extends WorkspaceRequest {
+  /** Chooses the run's images. Their parents come along. Unset, all are chosen. */
+  choose?: (all: Image[]) => Image[];
+  observer?: Observer;
+  /** When the run began, which decides the version's day. */
+  startedAt?: Date;
+}
+
+/** What a command has opened. Commands hand its parts to the steps, which never see the whole. */
+export interface Run {
+  workspace: ConfiguredWorkspace;
+  /** The run's images, parents first. */
+  images: Image[];
+  settings: Settings;
+  history: History;
+  findBases: BaseFinder;
+  /** Finds the engine when first called: a run that builds nothing needs none. */
+  engine: () => Promise<Engine>;
+  observer: Observer;
+  /** All that `history.warn` has been told. */
+  warnings: string[];
+}
+
+/** Reads the workspace and its options, runs `work`, and frees whatever it opened. */
+export async function withRun<T>(request: RunRequest, work: (run: Run) => Promise<T>): Promise<T> {
+  const { root, env, signal, observer = {}, startedAt = new Date() } = request;
+  const [workspace, commit, remote] = await inOrder([
+    readConfiguredWorkspace(request),
+    headCommit(request),
+    findRemote(request),
+  ]);
+  const chosen = request.choose?.(workspace.images) ?? workspace.images;
+  const images = withAncestors(
+    workspace.images,
+    chosen.map(({ name }) => name),
+  );
+  const stacks = images.map(({ name, layers }) => [name, layers] as const);
+  const settings = settingsOf(new Map(stacks.length > 0 ? stacks : [['', [workspace.options]]]));
+
+  const repositories = repositoriesOf(workspace.images);
+  const access = {
+    env,
+    signal,
+    login: loginOf(workspace, repositories),
+    insecureHosts: settings.insecureRegistries,
+  };
+  const registry = createRegistry(access);
+  let found: Promise<Engine> | undefined;
+  const engine = (): Promise<Engine> =>
+    (found ??= import('../engine/find.js').then(({ findEngine }) =>
+      findEngine({ ...access, root, registry, name: settings.engine, builder: images[0]?.options.builder }),
+    ));
+
+  const warnings: string[] = [];
+  const warn = (message: string): void => {
+    const safe = redact(message);
+    if (warnings.includes(safe)) return;
+    warnings.push(safe);
+    observer.warning?.(safe);
+  };
+  const history: History = {
+    repositories: new Repositories(registry, repositories),
+    clone: { checkout: workspace.checkout, commit, remote, tagger: workspace.tagger },
+    scheme: calendarScheme(settings, startedAt),
+    warn,
+  };
+  try {
+    for (const warning of workspace.warnings) warn(warning);
+    return await work({
+      workspace,
+      images,
+      settings,
+      history,
+      findBases: baseFinder(registry, engine),
+      engine,
+      observer,
+      warnings,
+    });
+  } finally {
+    registry.close();
+    (await found?.catch(() => undefined))?.close();
+  }
+}
+
+/** The document that `--json` prints, of a plan or of what came of one. */
+export function resultOf(
+  { history, settings, warnings }: Run,
+  {
+    version,
+    images,
+    skipped,
+    completed,
+  }: Pick<ReleaseResult, 'version' | 'images' | 'skipped' | 'completed'>,
+): ReleaseResult {
+  return {
+    version,
+    commit: history.clone.commit,
+    prefix: settings.prefix,
+    images: images.map(imageResultOf).sort(byName),
+    warnings,
+    ...(skipped !== undefined && { skipped }),
+    ...(completed !== undefined && { completed }),
+  };
+}
+
+/** The variables' login is for the workspace's registry, never for one that a single image or a `FROM` names. */
+function loginOf(
+  { login, options }: ConfiguredWorkspace,
+  repositories: Map<string, Repository>,
+): Login | undefined {
+  if (!login) return undefined;
+  if (options.registry !== undefined) return { ...login, host: registryHost(options.registry) };
+  const [host, other] = new Set([...repositories.values()].map((repository) => repository.host));
+  if (other === undefined) return host === undefined ? undefined : { ...login, host };
+  throw new UsageError(
+    `Cannot tell whether DOCKER_REGISTRY_PASSWORD is for ${host ?? ''} or ${other}. Set "registry" in the plugin's ` +
+      'options to the one that it is for, and use docker login for the others.',
+  );
+}

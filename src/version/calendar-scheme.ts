@@ -1,0 +1,59 @@
+import {
+  compareDays,
+  dayOf,
+  formatVersion,
+  isCounter,
+  nextVersion,
+  splitVersion,
+  versionsIn,
+} from './calendar.js';
+import type { TakenVersions, VersionChoice, VersionScheme } from './scheme.js';
+
+export interface CalendarOptions {
+  prefix: string;
+  /** Replaces the counter. */
+  prerelease?: string;
+}
+
+/** Versions such as `2023.1.1-rc.0`, of the day on which the run started. */
+export function calendarScheme(options: CalendarOptions, startedAt: Date): VersionScheme {
+  const { prerelease } = options;
+  return {
+    isOrdered: prerelease === undefined || isCounter(prerelease),
+    isForced: prerelease !== undefined,
+    versionsIn: (tags, prefix) => versionsIn(tags, prefix).map(({ text }) => text),
+    compare,
+    choose(taken) {
+      const choice = choose(options, dayOf(startedAt), taken);
+      const isAhead = compareDays(splitVersion(choice.version)?.day ?? '', dayOf(taken.readAt)) > 0;
+      const warning = `The registry holds a version of a later day than this machine's clock says, so ${choice.version} follows it.`;
+      return { ...choice, warnings: isAhead ? [warning] : [] };
+    },
+  };
+}
+
+function choose(
+  { prefix, prerelease }: CalendarOptions,
+  today: string,
+  { inRegistry, inGit, ownClaims }: TakenVersions,
+): Omit<VersionChoice, 'warnings'> {
+  const newest = versionsIn(inRegistry, prefix)[0]?.text;
+  if (prerelease !== undefined) {
+    const own = ownClaims.filter(({ version }) => splitVersion(version)?.rest === `${prefix}.${prerelease}`);
+    const unfinished = own.find((claim) => !claim.isSettled || claim.version === newest);
+    const version = unfinished?.version ?? formatVersion(today, prefix, prerelease);
+    return { version, resumed: own.some((claim) => claim.version === version) };
+  }
+  // Where another run claimed it too, there is no telling which of the two went on to use it.
+  const resumable = ownClaims.find(({ version, isContested }) => version === newest && !isContested);
+  if (resumable) return { version: resumable.version, resumed: true };
+  return { version: nextVersion(prefix, today, { registry: inRegistry, git: inGit }), resumed: false };
+}
+
+/** Each prefix counts by itself, so within a day the versions of two prefixes have no order. */
+function compare(a: string, b: string): number {
+  const [first, second] = [a, b].map((version) => /^([^-]+)-(.+)\.(\d+)$/.exec(version) ?? []);
+  const [, day = '', prefix, counter] = first ?? [];
+  const [, otherDay = '', otherPrefix, otherCounter] = second ?? [];
+  return compareDays(day, otherDay) || (prefix === otherPrefix ? Number(counter) - Number(otherCounter) : 0);
+}

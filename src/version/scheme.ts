@@ -1,0 +1,41 @@
+/** A way to name releases and put them in order. It does no I/O, and knows nothing of how records are spelt. */
+export interface VersionScheme {
+  /** Whether the run's version takes a place in its prefix's order. One that does not is never the newest. */
+  readonly isOrdered: boolean;
+  /** Whether the user chose the run's version. Several runs may then share it. */
+  readonly isForced: boolean;
+  /** The tags that are ordered versions of a prefix, newest first. */
+  versionsIn(tags: readonly string[], prefix: string): string[];
+  /** Below zero where `a` is older than `b`. Zero where they are the same, or of two prefixes and not comparable. */
+  compare(a: string, b: string): number;
+  choose(taken: TakenVersions): VersionChoice;
+}
+
+/** What a run has read when it chooses its version. */
+export interface TakenVersions {
+  /** Every tag of every image, and every version that is claimed. */
+  inRegistry: string[];
+  /** The versions that git tags name. */
+  inGit: string[];
+  /** The claims of this very run's earlier attempts. */
+  ownClaims: {
+    version: string;
+    /** Every image that bears the claim has the version. */
+    isSettled: boolean;
+    /** Another run claimed it too, or its git tag is on another commit. */
+    isContested: boolean;
+  }[];
+  readAt: Date;
+}
+
+export interface VersionChoice {
+  version: string;
+  /** Whether an earlier attempt of this very run claimed it. */
+  resumed: boolean;
+  warnings: string[];
+}
+
+/** Whether a version has a place in a prefix's order. */
+export function isInOrder(scheme: VersionScheme, version: string, prefix: string): boolean {
+  return scheme.versionsIn([version], prefix).length > 0;
+}
