@@ -24,6 +24,8 @@ export default defineConfig({
   platform: 'node',
   // The other build of jsonc-parser loads its parts in a way that no bundler can follow.
   resolve: { mainFields: ['module', 'main'] },
+  // A library that is required late is then not compiled early either.
+  optimization: { pifeForModuleWrappers: false },
   output: {
     dir: 'dist',
     cleanDir: true,

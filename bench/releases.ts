@@ -5,9 +5,10 @@ import { lernaDocker, nx, turborepo } from './peers.js';
 import { makeWorkspace, type Setting, STANDARD, WITH_PLUGIN } from './setting.js';
 import { serviceNames } from './workspace.js';
 
-const CHANGES: { name: string; images: number; make(repo: Repo): Promise<unknown> }[] = [
-  { name: 'none', images: 0, make: (repo) => repo.commit() },
-  { name: 'one service', images: 1, make: (repo) => repo.edit('packages/service-0/src/file-1.js') },
+/** The short ones are timed several times a round, as noise weighs more on them. */
+const CHANGES: { name: string; images: number; times?: number; make(repo: Repo): Promise<unknown> }[] = [
+  { name: 'none', images: 0, times: 5, make: (repo) => repo.commit() },
+  { name: 'one service', images: 1, times: 2, make: (repo) => repo.edit('packages/service-0/src/file-1.js') },
   { name: 'the library of all 20', images: 20, make: (repo) => repo.edit('packages/core/src/file-1.js') },
   { name: 'that change reverted', images: 20, make: (repo) => repo.git('revert', '--no-edit', 'HEAD') },
 ];
@@ -28,7 +29,7 @@ export async function releases(setting: Setting): Promise<void> {
     await pipeline(repo);
   }
   for (let round = 1; round <= setting.rounds; round++) {
-    for (const [at, change] of CHANGES.entries()) {
+    for (const change of CHANGES.flatMap((each) => Array<typeof each>(each.times ?? 1).fill(each))) {
       for (const { pipeline, repo, times } of contenders) {
         await change.make(repo);
         await emptyEngine(setting.lab);
@@ -37,7 +38,7 @@ export async function releases(setting: Setting): Promise<void> {
           if (released !== change.images)
             throw new Error(`${pipeline.name} released ${released} images for "${change.name}".`);
         });
-        times[at]!.push(time);
+        times[CHANGES.indexOf(change)]!.push(time);
         console.error(`round ${round}, ${change.name}, ${pipeline.name}: ${seconds(time)}`);
       }
     }

@@ -2,13 +2,15 @@ import { join } from 'node:path';
 import { Failure } from '../errors/failure.js';
 import { interruptibly } from '../errors/interruption.js';
 import { readJson } from '../files/json.js';
+import { readWorkingTree } from '../git/working-tree.js';
 import { imagesNamed } from '../images/named.js';
+import type { RunRequest } from '../release/run.js';
 import { display } from '../report/display.js';
 import { describeError } from '../report/error.js';
 import { toJson } from '../report/json.js';
 import { Printer } from '../report/printer.js';
 import { findRoot } from '../workspace/root.js';
-import { type CommandOutput, HANDLERS } from './commands.js';
+import type { CommandOutput } from './commands.js';
 import { helpText, type Invocation, parseInvocation } from './usage.js';
 
 /** Runs the command and sets the exit status. `args` may throw a Failure, which is reported as any other. */
@@ -44,16 +46,15 @@ async function run(invocation: Invocation, human: Printer, stderr: Printer): Pro
   const { command, options, only, verbose = false } = invocation;
   const observer = display(human, stderr, verbose);
   try {
-    return await interruptibly((signal) =>
-      HANDLERS[command](invocation, {
-        root: findRoot(process.cwd()),
-        env: process.env,
-        signal,
-        flags: options,
-        choose: only && ((images) => imagesNamed(images, only)),
-        observer,
-      }),
-    );
+    return await interruptibly(async (signal) => {
+      const checkout = { root: findRoot(process.cwd()), env: process.env, signal };
+      // Git lists the files while the rest of the code loads. Its failure is reported by whoever needs them.
+      const files = readWorkingTree(checkout);
+      files.catch(() => undefined);
+      const { HANDLERS } = await import('./commands.js');
+      const choose: RunRequest['choose'] = only && ((images) => imagesNamed(images, only));
+      return HANDLERS[command](invocation, { ...checkout, files, flags: options, choose, observer });
+    });
   } finally {
     observer.stop();
   }

@@ -1,5 +1,6 @@
-import * as jsonc from 'jsonc-parser';
+import type { ParseError } from 'jsonc-parser';
 import { UsageError } from '../errors/failure.js';
+import { loadJsonc } from './late-libraries.js';
 import { readText } from './text.js';
 
 export type JsonObject = Record<string, unknown>;
@@ -36,7 +37,8 @@ export function readJson(path: string, limit?: number): JsonObject | undefined {
 }
 
 function parseLeniently(text: string, file: string): unknown {
-  const errors: jsonc.ParseError[] = [];
+  const jsonc = loadJsonc();
+  const errors: ParseError[] = [];
   const value: unknown = jsonc.parse(text, errors, { allowTrailingComma: true });
   const [first] = errors;
   if (!first) return value;

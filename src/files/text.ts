@@ -7,7 +7,9 @@ export const MEGABYTE = 1024 * 1024;
 export function decodeText(bytes: Buffer): string {
   const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
   const encoding = mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes).replaceAll('\r\n', '\n');
+  const text =
+    encoding === 'utf-8' ? bytes.toString().replace(/^\uFEFF/, '') : new TextDecoder(encoding).decode(bytes);
+  return text.replaceAll('\r\n', '\n');
 }
 
 /** Reads a text file, or nothing where there is no such file. */

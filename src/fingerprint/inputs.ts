@@ -4,6 +4,7 @@ import type { Image } from '../images/image.js';
 import { argumentParts } from './arguments.js';
 import { readCountedFiles } from './files/counted-files.js';
 import { hashOf } from './hash.js';
+import { mapInTurns } from './in-turns.js';
 import { type CountedLockfile, lockfileCounter, packageParts } from './packages.js';
 import type { Parts } from './parts.js';
 
@@ -27,7 +28,7 @@ export async function readInputs(
   images: readonly Image[],
 ): Promise<Inputs[]> {
   const countLockfiles = lockfileCounter(workspace);
-  return Array.from(await readCountedFiles(workspace, images), ([image, files]): Inputs => {
+  return mapInTurns(await readCountedFiles(workspace, images), ([image, files]): Inputs => {
     const { selection } = files;
     const counted = countLockfiles(image, selection);
     const names = counted.map(({ name }) => name);

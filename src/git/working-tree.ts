@@ -22,19 +22,27 @@ export async function readWorkingTree(
   checkout: Checkout,
   folders: readonly string[] = ['.'],
 ): Promise<FileStates> {
-  const list = (...args: string[]): Promise<string[]> => listFiles(checkout, [...args, '--', ...folders]);
-  const [indexed, modified, untracked] = await Promise.all([
-    list('--stage', '-v'),
-    list('--modified'),
-    list('--others', '--exclude-standard', ...NEVER_SOURCES.map((pattern) => `--exclude=${pattern}`)),
+  const excludes = ['--exclude-standard', ...NEVER_SOURCES.map((pattern) => `--exclude=${pattern}`)];
+  const lines = await listFiles(checkout, [
+    '--stage',
+    '-v',
+    '--modified',
+    '--others',
+    ...excludes,
+    '--',
+    ...folders,
   ]);
   const states: FileStates = new Map();
-  const unsure = new Set([...modified, ...untracked.map((path) => path.replace(/\/$/, ''))]);
-  for (const line of indexed) {
+  const unsure = new Set<string>();
+  for (const line of lines) {
+    if (line.startsWith('?')) {
+      unsure.add(line.slice(2).replace(/\/$/, ''));
+      continue;
+    }
     const tab = line.indexOf('\t');
     const path = line.slice(tab + 1);
     states.set(path, line.slice(2, tab - 2));
-    // Any tag but H marks a conflict, or a file that git was told not to look at.
+    // Any tag but H marks a modified file, a conflict, or a file that git was told not to look at.
     if (!line.startsWith('H') || line.startsWith(SUBMODULE_MODE, 2)) unsure.add(path);
   }
   const nested = [...unsure].filter((path) => existsSync(join(checkout.root, path, '.git')));

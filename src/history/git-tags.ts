@@ -20,14 +20,14 @@ export async function readGitTags(history: GitHistory, options: Settings['gitTag
 
 /** The registry alone keeps versions apart, so the remote is indispensable only where the tag is to be pushed to it. */
 async function readRemote({ clone, warn }: GitHistory, { push, kind }: Settings['gitTag']): Promise<GitTags> {
-  const { checkout, remote } = clone;
+  const remote = await clone.remote();
   const pushes = push && kind !== 'none';
   if (!remote && pushes)
     throw new UsageError(
       'Cannot push the git tag: the repository has no remote. Add one, or drop --push-tag.',
     );
   try {
-    return remote ? await remoteTags(checkout, remote) : new Map();
+    return remote ? await remoteTags(clone.checkout, remote) : new Map();
   } catch (error) {
     if (pushes || !(error instanceof Failure)) throw error;
     warn(`The remote's git tags are not counted. ${error.message}`);
@@ -42,7 +42,7 @@ export async function ensureGitTag(
   version: string,
   known?: KnownGitTags,
 ): Promise<boolean> {
-  const { checkout, commit, remote, tagger } = history.clone;
+  const { checkout, commit, tagger } = history.clone;
   const { kind, format, push } = options;
   const name = gitTagName(format, version);
   if (kind === 'none') return false;
@@ -57,6 +57,7 @@ export async function ensureGitTag(
   if (tags.remote.has(name)) return false;
   if (tagged === undefined)
     await createTag(checkout, { name, commit, tagger, message: kind === 'annotated' ? version : undefined });
-  if (push && remote) await pushTag(checkout, remote, { name, commit });
+  const remote = push && (await history.clone.remote());
+  if (remote) await pushTag(checkout, remote, { name, commit });
   return push || tagged === undefined;
 }

@@ -17,7 +17,8 @@ export interface Clone {
   checkout: Checkout;
   /** `HEAD`. */
   commit: string;
-  remote?: Remote;
+  /** Asks git when first called: a run with nothing to do has no use for it. */
+  remote: () => Promise<Remote | undefined>;
   /** Who makes the git tag, where that is not git's own identity. */
   tagger: { name?: string; email?: string };
 }

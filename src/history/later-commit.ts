@@ -16,7 +16,7 @@ export async function findLaterRelease(
   { force, prefix, gitTag }: Pick<Settings, 'force' | 'prefix' | 'gitTag'>,
   { tagLists, gitTags, retags }: { tagLists: TagLists; gitTags: GitTags; retags: boolean },
 ): Promise<string | undefined> {
-  const { checkout, remote, commit: head } = clone;
+  const { checkout, commit: head } = clone;
   if (force || !scheme.isOrdered) return undefined;
   const [newest] = scheme.versionsIn(allTags(tagLists), prefix);
   const claims = claimsSince(tagLists, scheme, prefix, newest);
@@ -27,7 +27,7 @@ export async function findLaterRelease(
     if (tagged !== undefined) versionsByCommit.set(tagged, newest);
   }
   for (const [commit, version] of versionsByCommit) {
-    const descends = await descendsFrom(checkout, remote, commit, head);
+    const descends = await descendsFrom(checkout, await clone.remote(), commit, head);
     if (descends) {
       return (
         `${version} is ${version === newest ? 'of' : 'claimed by'} a later commit, ${commit.slice(0, 7)}, so ` +

@@ -3,8 +3,7 @@ import type { Options } from '../config/options.js';
 import { pluginOptions } from '../config/plugin-entry.js';
 import { UsageError } from '../errors/failure.js';
 import type { Checkout } from '../git/run.js';
-import type { NxGraph } from '../workspace/nx-graph.js';
-import { readWorkspace, type Workspace } from '../workspace/workspace.js';
+import { type Known, readWorkspace, type Workspace } from '../workspace/workspace.js';
 import { discoverImages } from './discover.js';
 import type { Image } from './image.js';
 import { workspaceOptions } from './options/source.js';
@@ -12,10 +11,8 @@ import { optionSources } from './options/sources.js';
 import { dockerfilePatterns } from './patterns.js';
 import { readImages } from './read-images.js';
 
-export interface WorkspaceRequest extends Checkout {
+export interface WorkspaceRequest extends Checkout, Known {
   flags: Options;
-  /** Nx's project graph, where the caller has it. */
-  graph?: NxGraph;
   /** The Nx configuration that was asked for. */
   configuration?: string;
 }
@@ -30,10 +27,10 @@ export interface ConfiguredWorkspace extends Workspace, Omit<Environment, 'optio
 }
 
 export async function readConfiguredWorkspace(request: WorkspaceRequest): Promise<ConfiguredWorkspace> {
-  const { root, env, signal, flags, graph, configuration } = request;
+  const { root, env, signal, flags, configuration } = request;
   const checkout = { root, env, signal };
   const { options: variables, ...environment } = readEnvironment(env);
-  const workspace = await readWorkspace(checkout, graph);
+  const workspace = await readWorkspace(checkout, request);
   const { nxJson } = workspace;
   const sources = optionSources({ nxJson, plugin: pluginOptions(nxJson), configuration, variables, flags });
   const options = workspaceOptions(sources);

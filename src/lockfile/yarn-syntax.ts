@@ -1,10 +1,11 @@
-import * as yaml from 'js-yaml';
 import { messageOf, UsageError } from '../errors/failure.js';
 import { objectOf, type JsonObject } from '../files/json.js';
+import { loadYaml } from '../files/late-libraries.js';
 import { UnsupportedLockfile } from './model.js';
 
 /** Parses YAML as Yarn does: every scalar is a string, so the range `1.10` is not `1.1`, and a key may repeat. */
 export function parseYarnYaml(text: string, file: string): JsonObject {
+  const yaml = loadYaml();
   try {
     return objectOf(yaml.loadAll(text, { schema: yaml.FAILSAFE_SCHEMA, json: true })[0]);
   } catch (error) {

@@ -32,7 +32,7 @@ export async function findBase({
     // A rerun has to choose the images that its first attempt chose, to finish the same version.
     if (!isFinished && claimants.every((claimant) => claimant === head)) continue;
     const [commit] = commits;
-    if (commit !== undefined && (await obtainCommit(checkout, remote, commit)))
+    if (commit !== undefined && (await obtainCommit(checkout, await remote(), commit)))
       return { base: commit, version, warnings };
     const flaw =
       commit !== undefined

@@ -4,7 +4,7 @@ import { UsageError } from '../errors/failure.js';
 import { inOrder } from '../errors/in-order.js';
 import { redact } from '../errors/secrets.js';
 import { type BaseFinder, baseFinder } from '../fingerprint/bases.js';
-import { findRemote, headCommit } from '../git/head.js';
+import { findRemote, headCommit, type Remote } from '../git/head.js';
 import type { History } from '../history/history.js';
 import { Repositories, repositoriesOf } from '../history/repositories.js';
 import {
@@ -46,11 +46,7 @@ export interface Run {
 /** Reads the workspace and its options, runs `work`, and frees whatever it opened. */
 export async function withRun<T>(request: RunRequest, work: (run: Run) => Promise<T>): Promise<T> {
   const { root, env, signal, observer = {}, startedAt = new Date() } = request;
-  const [workspace, commit, remote] = await inOrder([
-    readConfiguredWorkspace(request),
-    headCommit(request),
-    findRemote(request),
-  ]);
+  const [workspace, commit] = await inOrder([readConfiguredWorkspace(request), headCommit(request)]);
   const chosen = request.choose?.(workspace.images) ?? workspace.images;
   const images = withAncestors(
     workspace.images,
@@ -80,9 +76,15 @@ export async function withRun<T>(request: RunRequest, work: (run: Run) => Promis
     warnings.push(safe);
     observer.warning?.(safe);
   };
+  let remote: Promise<Remote | undefined> | undefined;
   const history: History = {
     repositories: new Repositories(registry, repositories),
-    clone: { checkout: workspace.checkout, commit, remote, tagger: workspace.tagger },
+    clone: {
+      checkout: workspace.checkout,
+      commit,
+      remote: () => (remote ??= findRemote(request)),
+      tagger: workspace.tagger,
+    },
     scheme: calendarScheme(settings, startedAt),
     warn,
   };

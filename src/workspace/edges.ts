@@ -1,5 +1,5 @@
-import satisfies from 'semver/functions/satisfies.js';
 import { type JsonObject, objectOf } from '../files/json.js';
+import { loadSatisfies } from '../files/late-libraries.js';
 import { joinPath, parentOf } from '../files/paths.js';
 import type { Project } from './project.js';
 
@@ -38,6 +38,7 @@ export function dependencyFinder(
 function mayLink(version: unknown, range: string): boolean {
   if (typeof version !== 'string' || !/^[\^~<>=v\s]*\d/.test(range)) return true;
   if (range.replace(/^[\^~]/, '') === version) return true;
+  const satisfies = loadSatisfies();
   const options = { includePrerelease: true, loose: true };
   return satisfies(version, range, options) || !satisfies(version, '*', options);
 }

@@ -87,7 +87,7 @@ describe("Nx's graph", () => {
     ['an empty tsconfig', { 'tsconfig.json': '// Nothing yet\n' }, false],
     ['a project.json with no nx.json', { 'nx.json': null, 'packages/api/project.json': 'anything' }, false],
   ])('is used for %s: %s', async (_, files, used) => {
-    const { projects } = await readWorkspace(new Sandbox(ACME, { 'nx.json': {} }, files), graph);
+    const { projects } = await readWorkspace(new Sandbox(ACME, { 'nx.json': {} }, files), { graph });
     expect(projects.at('packages/api')!.name).toBe(used ? 'backend' : '@acme/api');
   });
 

@@ -17,10 +17,17 @@ export interface Workspace extends RootFiles {
   warnings: string[];
 }
 
-/** Reads a workspace's files and projects. `graph` saves asking Nx, and is used only where Nx would be asked. */
-export async function readWorkspace(checkout: Checkout, graph?: NxGraph): Promise<Workspace> {
+/** What a caller may have of a workspace already. */
+export interface Known {
+  /** Nx's project graph. It is used only where Nx would be asked. */
+  graph?: NxGraph;
+  files?: Promise<FileStates>;
+}
+
+/** Reads a workspace's files and projects. */
+export async function readWorkspace(checkout: Checkout, known: Known = {}): Promise<Workspace> {
   const rootFiles = readRootFiles(checkout.root);
-  const files = await readWorkingTree(checkout);
+  const files = await (known.files ?? readWorkingTree(checkout));
   if (files.size === 0) {
     throw new UsageError(`Cannot tell what changed in ${checkout.root}: git ignores that whole folder.`);
   }
@@ -33,7 +40,7 @@ export async function readWorkspace(checkout: Checkout, graph?: NxGraph): Promis
           ...project,
           targets: { ...project.targets, ...objectOf(projectFiles.get(project.root)?.targets) },
         }))
-      : projectsFromNx(checkout.root, graph ?? (await askNx(checkout, why)), packages);
+      : projectsFromNx(checkout.root, known.graph ?? (await askNx(checkout, why)), packages);
   const all = new ProjectGraph(projects);
   return { ...rootFiles, projects: all, files, warnings: unreadImports(rootFiles, all) };
 }

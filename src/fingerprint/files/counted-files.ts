@@ -3,6 +3,7 @@ import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
 import type { Image } from '../../images/image.js';
 import type { Project } from '../../workspace/project.js';
 import { hashEach, hashOf, remembered } from '../hash.js';
+import { mapInTurns } from '../in-turns.js';
 import type { Parts } from '../parts.js';
 import { readIgnoreRuleSamples } from './ignore-rules.js';
 import { type Selection, selectFiles } from './selection.js';
@@ -26,7 +27,9 @@ export async function readCountedFiles(
 ): Promise<Map<Image, CountedFiles>> {
   const { checkout } = workspace;
   const workspaceFiles = await readWorkspaceFiles(workspace, images);
-  const selections = new Map(images.map((image) => [image, selectFiles(image, workspaceFiles)]));
+  const selections = new Map(
+    await mapInTurns(images, (image) => [image, selectFiles(image, workspaceFiles)] as const),
+  );
   const all = [...selections.values()];
   const [outputs, ruleSamplesOf] = await Promise.all([
     readStates(checkout, [...new Set(all.flatMap((selection) => [...selection.outputs.keys()]))]),

@@ -18,6 +18,8 @@ export function changeIgnorer({ lernaJson, nxJson, projects }: Workspace): PathT
   const shared = objectOf(nxJson?.namedInputs);
   const sharedTest = productionIgnorer(shared);
   const tests = new Map<Project, ReturnType<typeof productionIgnorer>>();
+  // Most workspaces exclude nothing, and this is asked of every file.
+  if (!shared.production && projects.all.every(({ namedInputs }) => !namedInputs)) return ignored;
   return (path) => {
     if (ignored(path)) return true;
     const owner = projects.ownerOf(path) ?? projects.at('');

@@ -46,7 +46,7 @@ export async function buildImages(
     if (planned.outcome !== 'build') return imageResultOf(planned);
     const { name } = planned;
     try {
-      const request = buildRequest(planned, inputs, parents, tools);
+      const request = await buildRequest(planned, inputs, parents, tools);
       const built = await limit(() => runBuild(request, inputs, tools));
       if (request.push) observer.progress?.(name, 'pushing');
       const digest = request.push ? await pushOnce(request, built, history.repositories) : null;

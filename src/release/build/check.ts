@@ -37,7 +37,7 @@ export async function checkBuilds(
   if (unbuilt.length > 0) throw new Failure(unbuilt.join('\n'));
   await inOrder([
     ...builds.map(async ({ planned, inputs }) => {
-      const request = buildRequest(planned, inputs, plan.images, tools);
+      const request = await buildRequest(planned, inputs, plan.images, tools);
       await (await builderFor(request)).check(request);
     }),
     ...(settings.push ? due.map(({ name }) => history.repositories.checkPush(name)) : []),

@@ -14,13 +14,14 @@ import type { ImageResult } from '../result.js';
 export type BuildSettings = Pick<Settings, 'push' | 'force' | 'prefix' | 'baseline' | 'parallel'>;
 
 /** Puts together what a builder needs to build a planned image. `built` holds its parents, as built or as planned. */
-export function buildRequest(
+export async function buildRequest(
   planned: PlannedImage,
   { image, omit }: Inputs,
   built: readonly ImageResult[],
   { history, settings }: { history: Pick<History, 'clone' | 'repositories'>; settings: BuildSettings },
-): BuildRequest {
-  const { commit, remote } = history.clone;
+): Promise<BuildRequest> {
+  const { commit } = history.clone;
+  const remote = await history.clone.remote();
   const { name, root, text, analysis, context, options, parents } = image;
   const bases = Object.entries(planned.bases);
   const pins = new Map(

@@ -56,7 +56,7 @@ class World {
     };
     const history = {
       repositories: new Repositories(registry, new Map(Object.keys(images).map((name) => [name, { name }]))),
-      clone: { checkout: {}, commit: commitOf(number) },
+      clone: { checkout: {}, commit: commitOf(number), remote: async () => undefined },
       scheme: schemeWith({ prerelease }, new Date(Date.UTC(2020, 0, day))),
       warn: () => undefined,
     };

@@ -38,18 +38,23 @@ export async function readImageStates(
       .flat(),
   );
   const images = workspace.images.filter((image) => related.has(image));
-  const [allInputs, tagLists, allBases] = await inOrder([
+  // The registry is asked first, for all that needs no fingerprint, and answers while those are computed.
+  const listing = readTagLists(history, settings.push);
+  const versions = listing.then((lists) =>
+    inOrder(images.map(({ name }) => readNewestVersions(history, name, lists, settings))),
+  );
+  const lookups = inOrder(images.map(findBases));
+  const [allInputs, tagLists, allBases, allNewest] = await inOrder([
     readInputs(workspace, images),
-    readTagLists(history, settings.push),
-    inOrder(images.map(findBases)),
+    listing,
+    lookups,
+    versions,
   ]);
 
   const states = new Map<string, Promise<ImageState>>();
-  const readOne = async (
-    { image, absent, parts: own }: Inputs,
-    bases: Map<string, Base>,
-  ): Promise<ImageState> => {
+  const readOne = async ({ image, absent, parts: own }: Inputs, at: number): Promise<ImageState> => {
     const { name } = image;
+    const bases = allBases[at] ?? new Map<string, Base>();
     const parents = await Promise.all(
       [...new Set(image.parents.values())].flatMap((parent) => states.get(parent) ?? []),
     );
@@ -64,10 +69,7 @@ export async function readImageStates(
     const known = absent.length > 0 ? fingerprint.slice(0, SOURCES_LENGTH) : fingerprint;
     const listed = listedBuilds(tagLists.get(name) ?? [], trustedPrefixes(settings), known);
     if (listed.length === 0 && wanted.includes(image)) onBuildNeeded?.();
-    const [newest, builds] = await inOrder([
-      readNewestVersions(history, name, tagLists, settings),
-      readBuilds(history.repositories, name, listed),
-    ]);
+    const builds = await readBuilds(history.repositories, name, listed);
     const state: ImageState = {
       name,
       project: image.project?.name ?? null,
@@ -80,15 +82,13 @@ export async function readImageStates(
       absent,
       builds,
       highestRebuild: Math.max(0, ...listed.map(({ rebuild }) => rebuild)),
-      newest,
+      newest: allNewest[at] ?? {},
     };
     if (absent.length === 0) return state;
     const same = await releasedFromSameSources(state, history);
     return { ...state, fingerprint: same?.fingerprint ?? fingerprint, builds: same ? [same] : [] };
   };
-  allInputs.forEach((inputs, at) =>
-    states.set(inputs.image.name, readOne(inputs, allBases[at] ?? new Map<string, Base>())),
-  );
+  allInputs.forEach((inputs, at) => states.set(inputs.image.name, readOne(inputs, at)));
   return { images: await inOrder([...states.values()]), inputs: allInputs, tagLists };
 }
 
