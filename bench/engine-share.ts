@@ -14,15 +14,12 @@ export async function engineShare(setting: Setting): Promise<void> {
   const repo = await makeWorkspace(setting, STANDARD, { 'turbo.json': { tasks: {} } });
   const rows: string[][] = [];
   for (const { name, file, services } of CHANGES) {
-    const alone =
-      (...flags: string[]) =>
-      async (): Promise<() => Promise<unknown>> => {
-        const contexts = new Map<string, string>();
-        for (const service of services) contexts.set(service, await prune(repo, service));
-        return () =>
-          forServices(services, (service) => buildAndPush(repo, service, contexts.get(service)!, ...flags));
-      };
-    const ways = [async () => () => turborepo(repo), alone(), alone('--label=built=yes')].map((setUp) => ({
+    const alone = async (): Promise<() => Promise<unknown>> => {
+      const contexts = new Map<string, string>();
+      for (const service of services) contexts.set(service, await prune(repo, service));
+      return () => forServices(services, (service) => buildAndPush(repo, service, contexts.get(service)!));
+    };
+    const ways = [async () => () => turborepo(repo), alone].map((setUp) => ({
       setUp,
       times: [] as number[],
     }));
@@ -37,8 +34,5 @@ export async function engineShare(setting: Setting): Promise<void> {
     const [whole = 0, ...parts] = ways.map(({ times }) => median(times));
     rows.push([name, seconds(whole), ...parts.map((time) => `${seconds(time)}, ${ratio(time, whole)}`)]);
   }
-  printTable("The engine's share", [
-    ['Change', 'Turborepo with prune', 'Build and push alone', 'With one label'],
-    ...rows,
-  ]);
+  printTable("The engine's share", [['Change', 'Turborepo with prune', 'Build and push alone'], ...rows]);
 }

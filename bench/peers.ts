@@ -54,18 +54,9 @@ export async function forServices(
   return names.length;
 }
 
-export async function buildAndPush(
-  repo: Repo,
-  name: string,
-  context: string,
-  ...flags: string[]
-): Promise<void> {
+export async function buildAndPush(repo: Repo, name: string, context: string): Promise<void> {
   const reference = `${repo.repository(name)}:${Date.now()}`;
   const options = { cwd: repo.dir, env: repo.env };
-  await run(
-    'docker',
-    ['build', `--file=docker/${name}.Dockerfile`, `--tag=${reference}`, ...flags, context],
-    options,
-  );
+  await run('docker', ['build', `--file=docker/${name}.Dockerfile`, `--tag=${reference}`, context], options);
   await run('docker', ['push', reference], options);
 }

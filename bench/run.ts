@@ -5,13 +5,14 @@ import { packedTarball, run, startLab } from '../e2e/lab/index.js';
 import { install } from '../e2e/workspaces/install.js';
 import { readJson } from '../src/files/json.js';
 import { engineShare } from './engine-share.js';
+import { nothingToDo } from './nothing-to-do.js';
 import { planning } from './planning.js';
 import { releases } from './releases.js';
 import { underNx } from './under-nx.js';
 
-const PARTS = { releases, engine: engineShare, planning, nx: underNx };
+const PARTS = { releases, engine: engineShare, none: nothingToDo, planning, nx: underNx };
 
-/** `npm run bench -- [releases] [engine] [planning] [nx] [--rounds=3]` */
+/** `npm run bench -- [releases] [engine] [none] [planning] [nx] [--rounds=3]` */
 async function bench(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,

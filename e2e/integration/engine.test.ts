@@ -199,7 +199,7 @@ describe.each(kinds)('%s', (kind) => {
 
   const secrets = ['id=npmrc,src=.npmrc', 'id=token,env=TOKEN'];
   if (kind === 'legacy') {
-    test('names all that it cannot honour', async () => {
+    test('names all that it does not support', async () => {
       const { engine, request } = await open(kind, { env });
       const changes = {
         options: { secrets, platforms: ['linux/amd64', 'linux/arm64'] },

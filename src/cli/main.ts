@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { Failure } from '../errors/failure.js';
 import { interruptibly } from '../errors/interruption.js';
 import { readJson } from '../files/json.js';
+import { headCommit } from '../git/head.js';
 import { readWorkingTree } from '../git/working-tree.js';
 import { imagesNamed } from '../images/named.js';
 import type { RunRequest } from '../release/run.js';
@@ -48,12 +49,12 @@ async function run(invocation: Invocation, human: Printer, stderr: Printer): Pro
   try {
     return await interruptibly(async (signal) => {
       const checkout = { root: findRoot(process.cwd()), env: process.env, signal };
-      // Git lists the files while the rest of the code loads. Its failure is reported by whoever needs them.
-      const files = readWorkingTree(checkout);
-      files.catch(() => undefined);
+      // Git answers while the rest of the code loads. A failure is reported by whoever needs the answer.
+      const [files, commit] = [readWorkingTree(checkout), headCommit(checkout)];
+      void Promise.allSettled([files, commit]);
       const { HANDLERS } = await import('./commands.js');
       const choose: RunRequest['choose'] = only && ((images) => imagesNamed(images, only));
-      return HANDLERS[command](invocation, { ...checkout, files, flags: options, choose, observer });
+      return HANDLERS[command](invocation, { ...checkout, files, commit, flags: options, choose, observer });
     });
   } finally {
     observer.stop();

@@ -47,11 +47,11 @@ describe('the sources of a Dockerfile', () => {
     ['ARG A=a\nCOPY ${A%.js} /x', 'line 3: the substitution in ${A%.js} is not supported'],
     ['ENV A=a\nARG A=b\nCOPY $A /x', 'line 4: $A is both an ENV and an ARG'],
     ['COPY a[ /x', 'line 2: a[ is not a valid pattern'],
-  ])('are in doubt with %j', (lines, reason) => {
+  ])('are not understood with %j', (lines, reason) => {
     expect(read(`FROM base\n${lines}`)).toMatchObject({ notUnderstood: [reason], hiddenImages: [] });
   });
 
-  it('are not in doubt for a variable that no source uses', () => {
+  it('are understood despite a variable that no source uses', () => {
     expect(read('FROM base\nENV PATH=/a:$PATH\nCOPY --chown=$UID a $HOME/').notUnderstood).toEqual([]);
   });
 });

@@ -35,7 +35,7 @@ export interface Analysis {
   hasTriggers: boolean;
   /** What could not be understood. Where there is any, the whole context has to count. */
   notUnderstood: string[];
-  /** The doubts that are about the name of a stage or an image. */
+  /** Those of these that are about the name of a stage or an image. */
   hiddenImages: string[];
 }
 
@@ -75,7 +75,7 @@ export function analyzeDockerfile(dockerfile: Dockerfile, options: AnalysisOptio
   return analysis;
 }
 
-/** Adds to the recipe what one platform's build takes, and gives the stages that it needs. */
+/** Adds to the analysis what one platform's build takes, and gives the stages that it needs. */
 function follow(
   stages: Stages,
   escape: string,

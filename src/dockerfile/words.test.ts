@@ -46,7 +46,7 @@ describe('words', () => {
     fc.assert(property, { seed: 2, numRuns: 300 });
   });
 
-  it('give a value or a doubt for any text', () => {
+  it('give a value or are not understood, for any text', () => {
     const text = fc.string({ unit: fc.constantFrom(...'${}:-+?"\'\\`a '), maxLength: 12 });
     const property = fc.property(text, fc.constantFrom('\\', '`'), (it, escape) => {
       try {

@@ -1,7 +1,8 @@
+import type { RunOptions } from '../config/options.js';
 import type { Login, Registry } from '../registry/registry.js';
 import type { Builder } from './builder.js';
 
-export type EngineName = 'docker' | 'podman' | 'buildah';
+export type EngineName = NonNullable<RunOptions['engine']>;
 
 export interface EngineOptions {
   /** Unset: the first of Docker, Podman and Buildah that answers. */

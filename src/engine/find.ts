@@ -18,6 +18,7 @@ type Finder = (
   builder?: string,
 ) => Promise<Backend | Unavailable>;
 
+/** In the order in which they are tried. */
 const FINDERS: Record<EngineName, Finder> = { docker: findDocker, podman: findPodman, buildah: findBuildah };
 
 /** The engine that is named, or else the first that answers. */
@@ -26,7 +27,7 @@ export async function findEngine(options: EngineOptions): Promise<Engine> {
   const insecureHosts = new Set(options.insecureHosts.map(canonicalHost));
   const isInsecure = (host: string): boolean => isLoopback(host) || insecureHosts.has(canonicalHost(host));
   const reasons: string[] = [];
-  for (const name of options.name ? [options.name] : (['docker', 'podman', 'buildah'] as const)) {
+  for (const name of options.name ? [options.name] : (Object.keys(FINDERS) as EngineName[])) {
     const found = await FINDERS[name]({ name, cwd: root, env, signal }, isInsecure, options.builder);
     if (!('unavailable' in found)) return engineOf(found, options, isInsecure);
     reasons.push(`\n  ${name} ${found.unavailable}`);

@@ -23,9 +23,13 @@ export async function throwingWithSourceFiles<T>(work: () => T | Promise<T>): Pr
   try {
     return await work();
   } catch (error) {
-    if (error instanceof Error && error.stack) error.stack = withSourceFiles(error.stack);
-    throw error;
+    throw namingSourceFiles(error);
   }
+}
+
+export function namingSourceFiles(error: unknown): unknown {
+  if (error instanceof Error && error.stack) error.stack = withSourceFiles(error.stack);
+  return error;
 }
 
 function readMap(file: string): SourceMap | undefined {

@@ -12,14 +12,21 @@ import { readYarnClassic } from './yarn-classic.js';
 
 export type { Importer };
 
-export const LOCKFILE_NAMES: readonly string[] = [
-  'package-lock.json',
-  'npm-shrinkwrap.json',
-  'pnpm-lock.yaml',
-  'yarn.lock',
-  'bun.lock',
-  'bun.lockb',
-];
+/** Throws `UnsupportedLockfile` where the file has to count whole. `all` is the root and every workspace package. */
+type Reader = (text: string, path: string, all: readonly Importer[]) => ParsedLockfile;
+
+/** The reader of each format, by the file's name. A binary file has none. */
+const READERS: Record<string, Reader | undefined> = {
+  'package-lock.json': readNpm,
+  'npm-shrinkwrap.json': readNpm,
+  'pnpm-lock.yaml': readPnpm,
+  'yarn.lock': (text, path, all) =>
+    (/^["']?__metadata["']?:/m.test(text) ? readYarnBerry : readYarnClassic)(text, path, all),
+  'bun.lock': readBun,
+  'bun.lockb': undefined,
+};
+
+export const LOCKFILE_NAMES: readonly string[] = Object.keys(READERS);
 
 export const LOCKFILE_LIMIT = 128 * MEGABYTE;
 
@@ -39,11 +46,18 @@ export interface Lockfile {
 export function readLockfile(workspaceRoot: string, name: string, all: readonly Importer[]): Lockfile {
   const path = join(workspaceRoot, name);
   const bytes = readBytes(path);
-  if (name === 'bun.lockb') return countedWhole(name, digest(bytes), 'it is binary');
+  const read = READERS[name];
+  if (!read)
+    return countedWhole(
+      name,
+      digest(bytes),
+      LOCKFILE_NAMES.includes(name) ? 'it is binary' : 'its format is unknown',
+    );
   const text = decodeText(bytes);
   const whole = digest(text);
   try {
-    const resolve = resolverOf(readFormat(name, text, path, all));
+    if (/^<{7}( |$)/m.test(text)) throw new UnsupportedLockfile('it has merge conflicts');
+    const resolve = resolverOf(read(text, path, all));
     // Following every edge now settles `problem` before any image asks.
     resolve(all);
     return {
@@ -65,23 +79,6 @@ function resolverOf(parsed: ParsedLockfile): Lockfile['resolve'] {
   const describe = makeDescriber();
   return (importers) =>
     describe([...parsed.shared, ...importers.flatMap((importer) => parsed.entriesOf(importer))]);
-}
-
-function readFormat(name: string, text: string, path: string, all: readonly Importer[]): ParsedLockfile {
-  if (/^<{7}( |$)/m.test(text)) throw new UnsupportedLockfile('it has merge conflicts');
-  switch (name) {
-    case 'package-lock.json':
-    case 'npm-shrinkwrap.json':
-      return readNpm(text, path, all);
-    case 'pnpm-lock.yaml':
-      return readPnpm(text, path, all);
-    case 'yarn.lock':
-      return (/^["']?__metadata["']?:/m.test(text) ? readYarnBerry : readYarnClassic)(text, path, all);
-    case 'bun.lock':
-      return readBun(text, path, all);
-    default:
-      throw new UnsupportedLockfile('its format is unknown');
-  }
 }
 
 function readBytes(path: string): Buffer {

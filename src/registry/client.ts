@@ -14,13 +14,13 @@ import { putTag } from './tagging.js';
 
 /** A client for any number of registries. It opens nothing until it is asked something. */
 export function createRegistry(options: RegistryOptions): Registry {
-  let session = startSession(options);
+  let hosts = openHosts(options);
   const run = <T>(
     action: string,
     repository: Repository,
     work: (api: Api) => Promise<T>,
     retry?: boolean,
-  ): Promise<T> => doing(action, () => session.host(repository.host)(repository, work, retry));
+  ): Promise<T> => doing(action, () => hosts.host(repository.host)(repository, work, retry));
   const reader =
     <T>(what: string, read: (api: Api, digest: string) => Promise<T>) =>
     async (repository: Repository, digest: string): Promise<T> =>
@@ -53,14 +53,14 @@ export function createRegistry(options: RegistryOptions): Registry {
     checkPush: (repository) => run(`push to ${repository.name}`, repository, checkPush),
 
     close() {
-      session.end();
-      session = startSession(options);
+      hosts.end();
+      hosts = openHosts(options);
     },
   };
 }
 
 /** Everything that is kept between requests: connections, challenges, logins and tokens. */
-function startSession(options: RegistryOptions): { host(name: string): Host; end(): void } {
+function openHosts(options: RegistryOptions): { host(name: string): Host; end(): void } {
   const { env, login } = options;
   const closer = new AbortController();
   const signal = AbortSignal.any([closer.signal, ...(options.signal ? [options.signal] : [])]);

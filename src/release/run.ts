@@ -24,6 +24,8 @@ export interface RunRequest extends WorkspaceRequest {
   /** Chooses the run's images. Their parents come along. Unset, all are chosen. */
   choose?: (all: Image[]) => Image[];
   observer?: Observer;
+  /** `HEAD`, where the caller has asked git already. */
+  commit?: Promise<string>;
   /** When the run began, which decides the version's day. */
   startedAt?: Date;
 }
@@ -46,7 +48,10 @@ export interface Run {
 /** Reads the workspace and its options, runs `work`, and frees whatever it opened. */
 export async function withRun<T>(request: RunRequest, work: (run: Run) => Promise<T>): Promise<T> {
   const { root, env, signal, observer = {}, startedAt = new Date() } = request;
-  const [workspace, commit] = await inOrder([readConfiguredWorkspace(request), headCommit(request)]);
+  const [workspace, commit] = await inOrder([
+    readConfiguredWorkspace(request),
+    request.commit ?? headCommit(request),
+  ]);
   const chosen = request.choose?.(workspace.images) ?? workspace.images;
   const images = withAncestors(
     workspace.images,

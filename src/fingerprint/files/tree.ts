@@ -32,6 +32,7 @@ export class FileTree {
   readonly states: FileStates;
   readonly #sorted: string[];
   readonly #owned = new Map<Project | undefined, string[]>();
+  readonly #links = new Set<string>();
   readonly #aboveProjects = new Set<string>();
   readonly #matches = new Map<string, string[]>();
   readonly #destinations = new Map<string, string | undefined>();
@@ -41,7 +42,21 @@ export class FileTree {
     this.root = realpathSync(root);
     this.states = states;
     this.#sorted = [...states.keys()].sort();
-    for (const path of this.#sorted) remembered(this.#owned, projects.ownerOf(path), () => []).push(path);
+    // In sorted order, a file mostly lies in the folder of the one before it, and so has the same owner.
+    let lastFolder: string | undefined;
+    let owned: string[] = [];
+    for (const path of this.#sorted) {
+      const parent = parentOf(path);
+      // A submodule can be both a file and a project.
+      const own = projects.at(path);
+      if (own || parent !== lastFolder)
+        owned = remembered(this.#owned, own ?? projects.ownerOf(parent), () => []);
+      lastFolder = own ? undefined : parent;
+      owned.push(path);
+    }
+    states.forEach((state, path) => {
+      if (state.startsWith(LINK_MODE)) this.#links.add(path);
+    });
     for (const project of projects.all) {
       for (let folder = project.root; folder !== ''; folder = parentOf(folder)) {
         if (!projects.ownerOf(parentOf(folder))) this.#aboveProjects.add(parentOf(folder));
@@ -68,7 +83,7 @@ export class FileTree {
   }
 
   isLink(path: string): boolean {
-    return this.states.get(path)?.startsWith(LINK_MODE) === true;
+    return this.#links.size > 0 && this.#links.has(path);
   }
 
   /** What a pattern matches on disk, git-ignored content included. */

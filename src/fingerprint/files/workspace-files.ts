@@ -25,9 +25,9 @@ export interface WorkspaceFiles {
   /** The paths, among those that sources and `inputs` name, whose content git ignores. */
   gitIgnored: ReadonlySet<string>;
   /** Whether `ignoreChanges` or Nx's `production` input takes a file out. */
-  isIgnored: PathTest;
+  isChangeIgnored: PathTest;
   /** Whether a file stays out of a project or a span of projects: it is ignored, or some image's Dockerfile. */
-  isPassedOver: PathTest;
+  isExcluded: PathTest;
   /** The files that count with a project. */
   filesOf(project: Project): readonly string[];
   /** The links among them. */
@@ -51,22 +51,22 @@ export async function readWorkspaceFiles(
   const dockerfiles = new Set(
     workspace.images.flatMap(({ dockerfile }) => [dockerfile, `${dockerfile}.dockerignore`]),
   );
-  const isIgnored = changeIgnorer(workspace);
-  const isPassedOver: PathTest = (path) => dockerfiles.has(path) || isIgnored(path);
+  const isChangeIgnored = changeIgnorer(workspace);
+  const isExcluded: PathTest = (path) => dockerfiles.has(path) || isChangeIgnored(path);
   const rootDependencies = dependencyFinder(projects.all)('', manifest).flatMap(
     (name) => projects.named(name) ?? [],
   );
   const [files, links] = [new Map<Project, string[]>(), new Map<Project, string[]>()];
   const filesOf = (project: Project): string[] =>
-    remembered(files, project, () => tree.filesOf(project).filter((path) => !isPassedOver(path)));
+    remembered(files, project, () => tree.filesOf(project).filter((path) => !isExcluded(path)));
   return {
     tree,
     projects,
     gitIgnored,
     rootNeeds: projects.closure(rootDependencies),
     shipped: new Set(workspace.images.map(({ project }) => project)),
-    isIgnored,
-    isPassedOver,
+    isChangeIgnored,
+    isExcluded,
     filesOf,
     linksOf: (project) =>
       remembered(links, project, () => filesOf(project).filter((path) => tree.isLink(path))),

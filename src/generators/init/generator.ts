@@ -1,5 +1,6 @@
 import type { Tree } from '@nx/devkit';
 import { isOurPlugin } from '../../config/plugin-entry.js';
+import { namingSourceFiles } from '../../errors/stack.js';
 import type { JsonObject } from '../../files/json.js';
 import { readsImportsByDefault } from '../../workspace/tsconfig-paths.js';
 import { dockerignoreFor } from '../templates/dockerignore.js';
@@ -14,8 +15,12 @@ const PLUGIN = 'lerna-docker';
  * `lerna run build` stop ordering the packages by their dependencies.
  */
 export default function init(tree: Tree): void {
-  registerPlugin(tree);
-  if (!tree.exists(DOCKERIGNORE)) tree.write(DOCKERIGNORE, dockerignoreFor(textOf(tree, '.gitignore')));
+  try {
+    registerPlugin(tree);
+    if (!tree.exists(DOCKERIGNORE)) tree.write(DOCKERIGNORE, dockerignoreFor(textOf(tree, '.gitignore')));
+  } catch (error) {
+    throw namingSourceFiles(error);
+  }
 }
 
 function registerPlugin(tree: Tree): void {
