@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { lab } from './lab/current.js';
 import { run, runContainer, startBuilder, startEngine, withDockerScript } from './lab/index.js';
-import { errorReply, startProxy } from './lab/proxy.js';
-import { builtIn, rc, source, withOptions, workspace } from './release.fixture.js';
+import { errorReply, immutableTags, startProxy } from './lab/proxy.js';
+import { builtIn, proxied, rc, source, withOptions, workspace } from './release.fixture.js';
 import { type Files, outcomes, type Repo } from './workspaces/repo.js';
 
 const KINDS = ['classic', 'containerd', 'remote'] as const;
@@ -164,6 +164,10 @@ describe.concurrent('the environment', () => {
     expect(await reasons({ SOURCE_DATE_EPOCH: '2' })).toContain('build argument SOURCE_DATE_EPOCH changed');
     expect(await reasons({ SOURCE_DATE_EPOCH: '2' }, '--build-arg', 'SOURCE_DATE_EPOCH=1')).toBe('');
     expect(await reasons({ COLOR: 'blue' })).toBe('variable COLOR changed');
+    expect(await reasons({ BUILDAH_FORMAT: '' })).toBe('');
+    const fingerprint = async (COLOR?: string) =>
+      (await repo.json(['plan'], { env: { COLOR } })).images[0]!.fingerprint;
+    expect(await fingerprint('')).not.toBe(await fingerprint());
     expect(await reasons({ BUILDAH_FORMAT: 'oci' })).toBe('variable BUILDAH_FORMAT changed');
     policy('.git/one.json', [{ action: 'ALLOW', selector: { identifier: '*' } }]);
     expect(await reasons({})).toBe('variable EXPERIMENTAL_BUILDKIT_SOURCE_POLICY changed');
@@ -201,4 +205,16 @@ test('a run with nothing to build does not call the engine', async () => {
     'unchanged',
   ]);
   expect(repo.read('.git/calls')).toBe('');
+});
+
+test('an image that took the name in the daemon just before the push gets no version', async (context) => {
+  const repo = await workspace(['a'], ON_BASE);
+  (await proxied(repo, context)).quirks.push(immutableTags());
+  await run('docker', ['pull', lab.baseImage], { env: lab.env });
+  const steal = `[ "$1" = push ] && mkdir .git/once && docker tag ${lab.baseImage} "$2"`;
+  const failed = await repo.cli([], { env: withDockerScript(lab, repo.env, steal) });
+  expect(failed).toMatchObject({ status: 1, stderr: expect.stringContaining('--force') });
+  expect(await repo.versions('a')).toEqual([]);
+
+  expect(await sourceIn(repo, (await repo.json(['--force'])).version!)).toBe('// a');
 });

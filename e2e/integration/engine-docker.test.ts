@@ -133,9 +133,13 @@ describe.each(['buildx', 'containerd'] as const)('%s', (kind) => {
   });
 });
 
-test('a local image of several platforms changes with each of them', async () => {
+test('a local image of several platforms changes with each of them, whatever other tags its name has', async () => {
   const { engine, env } = await open('containerd');
-  const name = `${newRepository().name}:base`;
+  const { name } = newRepository();
+  for (const tag of ['1', 'z'])
+    await run('docker', ['build', '--tag', `${name}:${tag}`, folderWith({ Dockerfile: TINY, a: tag })], {
+      env,
+    });
   const build = async (arm64: string) => {
     const context = folderWith({
       Dockerfile: 'FROM scratch\nARG TARGETARCH\nCOPY $TARGETARCH /',

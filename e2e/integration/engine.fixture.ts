@@ -23,7 +23,7 @@ export type Kind = (typeof DOCKER | typeof BUILDAH)[number];
 /** Where dockerd cannot start, the lab has said so. */
 export const kinds: Kind[] = lab.engine === 'docker' ? [...DOCKER, ...BUILDAH] : [...BUILDAH];
 
-export const isDocker = (kind: Kind) => kind !== 'buildah' && kind !== 'podman';
+export const isDocker = (kind: Kind) => DOCKER.some((each) => each === kind);
 export const isBuildx = (kind: Kind) => BUILDX.some((each) => each === kind);
 
 const stops: (() => Promise<void>)[] = [];

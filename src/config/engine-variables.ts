@@ -46,7 +46,8 @@ export function engineVariables(
   return Object.fromEntries(
     names.sort().flatMap((name) => {
       const value = env[name];
-      if (!value) return [];
+      // An empty argument overrides the Dockerfile's default. To the engine itself, an empty variable is unset.
+      if (value === undefined || (value === '' && !handedOn.includes(name))) return [];
       // It names a file of rules, which can put one base image in the place of another.
       return [[name, name === SOURCE_POLICY ? (readText(resolve(root, value)) ?? value) : value]];
     }),

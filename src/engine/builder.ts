@@ -1,3 +1,4 @@
+import { Failure } from '../errors/failure.js';
 import type { Repository } from '../registry/reference.js';
 
 /** A way to turn a Dockerfile into an image in a registry. An engine is one. */
@@ -80,3 +81,6 @@ export interface BuiltImage {
   /** Puts the image under its tag in the registry, which nothing does before this, and gives its digest. */
   push(): Promise<string>;
 }
+
+/** A push has left another image under the tag, which must not be taken for another run's build. */
+export class WrongImagePushed extends Failure {}

@@ -34,7 +34,7 @@ export function withAncestors(all: readonly Image[], chosen: Iterable<string>): 
 }
 
 /** Groups the images that are built on each other. The groups are in the order of their first names. */
-export function groupByParent(images: readonly Image[]): Image[][] {
+export function relatedGroups(images: readonly Image[]): Image[][] {
   let groups: Image[][] = [];
   for (const image of images) {
     const parents = new Set(image.parents.values());

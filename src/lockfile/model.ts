@@ -13,7 +13,7 @@ export interface LockEntry {
   label: string;
   /** What else tells it apart. Nothing here may depend on where it is installed or on who else uses it. */
   facts?: unknown;
-  /** A function, because dependencies form cycles. It may throw `NotUnderstood`. */
+  /** A function, because dependencies form cycles. It may throw `UnsupportedLockfile`. */
   edges(): Edge[];
 }
 

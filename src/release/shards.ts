@@ -3,7 +3,7 @@ import { UsageError } from '../errors/failure.js';
 import { isObject, type JsonObject } from '../files/json.js';
 import type { History } from '../history/history.js';
 import type { Image } from '../images/image.js';
-import { groupByParent } from '../images/parents.js';
+import { relatedGroups } from '../images/parents.js';
 import { isDigest } from '../registry/reference.js';
 import { parseBuildTag } from '../history/builds.js';
 import type { ImageResult, ReleaseResult } from './result.js';
@@ -14,7 +14,7 @@ export function shardOf(images: readonly Image[], shard: string): Image[] {
   if (index < 1 || index > total)
     throw new UsageError(`--shard takes i/n with i from 1 to n, such as 1/4, not "${shard}".`);
   const mine = new Set(
-    groupByParent(images)
+    relatedGroups(images)
       .filter((_, at) => at % total === index - 1)
       .flat(),
   );
@@ -30,7 +30,7 @@ export interface MatrixEntry {
 
 export function matrixOf(images: readonly Image[], plan: ReleaseResult): MatrixEntry[] {
   const toBuild = new Set(plan.images.filter(({ outcome }) => outcome === 'build').map(({ name }) => name));
-  return groupByParent(images).flatMap((group) => {
+  return relatedGroups(images).flatMap((group) => {
     const names = group.map(({ name }) => name).filter((name) => toBuild.has(name));
     return names[0] === undefined ? [] : { name: names[0], only: names.join(',') };
   });

@@ -31,8 +31,9 @@ export async function inspectImage(program: Program, reference: string): Promise
  */
 async function asInClassicStore(program: Program, reference: string, image: LocalImage): Promise<LocalImage> {
   const files = await savedDocuments(program, reference);
-  const [root] = imagesIn(files.get('index.json') ?? {});
-  if (root?.digest !== image.id) return image;
+  // A name with no tag saves every tag of it.
+  const root = imagesIn(files.get('index.json') ?? {}).find(({ digest }) => digest === image.id);
+  if (!root) return image;
   const configsOf = ({ digest }: JsonObject): string[] => {
     const document = files.get(`blobs/${String(digest).replace(':', '/')}`) ?? {};
     if (document.manifests) return imagesIn(document).flatMap(configsOf);

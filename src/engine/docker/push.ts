@@ -3,7 +3,7 @@ import { Failure } from '../../errors/failure.js';
 import { referenceOf } from '../arguments.js';
 import type { BuildJob } from '../backend.js';
 import { cacheReference, cacheScopes, warnOfCache } from '../cache.js';
-import type { BuiltImage } from '../builder.js';
+import { type BuiltImage, WrongImagePushed } from '../builder.js';
 import { causeOf, run, type ProgramOptions } from '../program.js';
 import { retryPush } from '../retry.js';
 
@@ -36,13 +36,23 @@ export function storedImage(job: BuildJob, id: string, cache?: CacheImages): Bui
 async function pushExactly(job: BuildJob, id: string): Promise<string> {
   const { request, registry } = job;
   const reference = referenceOf(request);
-  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+  /** Gives nothing where another image was pushed. */
+  const pushOurs = async (): Promise<string | undefined> => {
     const digest = await retryPush(job, () => pushAs(job, id, reference));
     if (digest === undefined) throw new Failure(`Cannot push ${reference}: docker reported no digest.`);
-    if (digest === id || (await registry.configDigest(request.repository, digest)) === id) return digest;
+    return digest === id || (await registry.configDigest(request.repository, digest)) === id
+      ? digest
+      : undefined;
+  };
+  let digest = await pushOurs();
+  for (let attempt = 1; digest === undefined && attempt < ATTEMPTS; attempt++) {
+    // A registry with immutable tags keeps what it got first.
+    digest = await pushOurs().catch((error: unknown) => void causeOf(error));
   }
-  throw new Failure(
-    `Cannot push ${reference}: another process keeps giving that name to another image in Docker.`,
+  if (digest !== undefined) return digest;
+  throw new WrongImagePushed(
+    `Cannot push ${reference}: another process gave that name to another image in Docker, and the registry now holds ` +
+      'that one. Run this again with --force.',
   );
 }
 

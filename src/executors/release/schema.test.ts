@@ -2,7 +2,7 @@ import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
 import { TARGET_OPTIONS } from '../../config/options.js';
 
-// After changing an option, `npx vitest run --project unit --update` writes schema.json anew.
+// After changing an option, `npx vitest run --project unit schema.test --update` writes schema.json anew.
 test("the executor's schema lists the options as they are declared", async () => {
   const schema = {
     $schema: 'https://json-schema.org/schema',

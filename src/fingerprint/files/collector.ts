@@ -33,7 +33,7 @@ export class FileCollector {
 
   /** Adds a file or folder that a source matches. `takes` says which of its files the source gets. */
   addMatch(match: string, filter: ContextFilter, takes: PathTest): void {
-    const { tree, projects, gitIgnored, isChangeIgnored, isExcluded } = this.#workspaceFiles;
+    const { tree, projects, gitIgnored, isChangeIgnored, isIgnoredOrDockerfile } = this.#workspaceFiles;
     this.follow(match, filter);
     if (tree.spansProjects(match)) {
       // An image of no project has no dependencies to go by, so all that it copies counts.
@@ -49,7 +49,7 @@ export class FileCollector {
     if (project) this.copied.add(project);
     const files = tree.filesAt(match);
     const isFile = files.length === 1 && files[0] === match;
-    const isOut = projects.ownerOf(match) ? isExcluded : isChangeIgnored;
+    const isOut = projects.ownerOf(match) ? isIgnoredOrDockerfile : isChangeIgnored;
     for (const path of files) if (takes(path) && (isFile || !isOut(path))) this.addFile(path, match);
     if (files.length === 0 || gitIgnored.has(match)) {
       // A tracked file counts as itself, even where a .gitignore covers it.
@@ -62,7 +62,8 @@ export class FileCollector {
   addEntries(folder: string, files: readonly string[]): void {
     for (const path of files) {
       const cut = path.indexOf('/', path.startsWith(folder) ? folder.length + 1 : 0);
-      if (!this.#workspaceFiles.isExcluded(path)) this.addFile(path, cut < 0 ? path : path.slice(0, cut));
+      if (!this.#workspaceFiles.isIgnoredOrDockerfile(path))
+        this.addFile(path, cut < 0 ? path : path.slice(0, cut));
     }
   }
 
@@ -77,7 +78,7 @@ export class FileCollector {
    * destination in its place. Any other link may be read through by whatever builds the project.
    */
   follow(path: string, filter?: ContextFilter): void {
-    const { tree, isExcluded } = this.#workspaceFiles;
+    const { tree, isIgnoredOrDockerfile } = this.#workspaceFiles;
     const destination = tree.destinationOf(path);
     const key = `${filter?.key ?? ''}\0${path}`;
     if (destination === undefined || isWithin(destination, path) || this.#followed.has(key)) return;
@@ -87,6 +88,8 @@ export class FileCollector {
       if (tree.isLink(above) && !this.files.has(above)) this.files.set(above, above);
     }
     if (filter && isWithin(filter.folder, destination)) this.addMatch(destination, filter, filter.sends);
-    else for (const file of tree.filesAt(destination)) if (!isExcluded(file)) this.addFile(file, destination);
+    else
+      for (const file of tree.filesAt(destination))
+        if (!isIgnoredOrDockerfile(file)) this.addFile(file, destination);
   }
 }

@@ -93,7 +93,7 @@ function furtherFiles(
   return [...selection.files].filter(([path]) => {
     if (lockfiles.includes(path)) return selection.asked.has(path);
     const owner = workspaceFiles.projects.ownerOf(path);
-    return !owner || !selection.projects.has(owner) || workspaceFiles.isExcluded(path);
+    return !owner || !selection.projects.has(owner) || workspaceFiles.isIgnoredOrDockerfile(path);
   });
 }
 

@@ -27,7 +27,7 @@ export interface WorkspaceFiles {
   /** Whether `ignoreChanges` or Nx's `production` input takes a file out. */
   isChangeIgnored: PathTest;
   /** Whether a file stays out of a project or a span of projects: it is ignored, or some image's Dockerfile. */
-  isExcluded: PathTest;
+  isIgnoredOrDockerfile: PathTest;
   /** The files that count with a project. */
   filesOf(project: Project): readonly string[];
   /** The links among them. */
@@ -52,13 +52,13 @@ export async function readWorkspaceFiles(
     workspace.images.flatMap(({ dockerfile }) => [dockerfile, `${dockerfile}.dockerignore`]),
   );
   const isChangeIgnored = changeIgnorer(workspace);
-  const isExcluded: PathTest = (path) => dockerfiles.has(path) || isChangeIgnored(path);
+  const isIgnoredOrDockerfile: PathTest = (path) => dockerfiles.has(path) || isChangeIgnored(path);
   const rootDependencies = dependencyFinder(projects.all)('', manifest).flatMap(
     (name) => projects.named(name) ?? [],
   );
   const [files, links] = [new Map<Project, string[]>(), new Map<Project, string[]>()];
   const filesOf = (project: Project): string[] =>
-    remembered(files, project, () => tree.filesOf(project).filter((path) => !isExcluded(path)));
+    remembered(files, project, () => tree.filesOf(project).filter((path) => !isIgnoredOrDockerfile(path)));
   return {
     tree,
     projects,
@@ -66,7 +66,7 @@ export async function readWorkspaceFiles(
     rootNeeds: projects.closure(rootDependencies),
     shipped: new Set(workspace.images.map(({ project }) => project)),
     isChangeIgnored,
-    isExcluded,
+    isIgnoredOrDockerfile,
     filesOf,
     linksOf: (project) =>
       remembered(links, project, () => filesOf(project).filter((path) => tree.isLink(path))),

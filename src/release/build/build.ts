@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import type { Builder, BuildRequest, BuiltImage } from '../../engine/builder.js';
+import { type Builder, type BuildRequest, type BuiltImage, WrongImagePushed } from '../../engine/builder.js';
 import { Failure, messageOf } from '../../errors/failure.js';
 import type { Inputs } from '../../fingerprint/inputs.js';
 import type { History } from '../../history/history.js';
@@ -123,6 +123,7 @@ async function pushOnce(
   try {
     return await built.push();
   } catch (error) {
+    if (error instanceof WrongImagePushed) throw error;
     const arrived = await repositories.digest(name, tag).catch(() => undefined);
     if (arrived === undefined) throw error;
     return arrived;

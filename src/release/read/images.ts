@@ -10,7 +10,7 @@ import type { TagLists } from '../../history/repositories.js';
 import { readNewestVersions } from '../../history/versions.js';
 import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
 import type { Image } from '../../images/image.js';
-import { groupByParent } from '../../images/parents.js';
+import { relatedGroups } from '../../images/parents.js';
 import type { ImageState } from '../plan/state.js';
 import { releasedFromSameSources } from './absent-output.js';
 
@@ -33,7 +33,7 @@ export async function readImageStates(
   if (settings.push) for (const { name } of wanted) history.repositories.get(name);
   // A rebuild needs a higher number than the images that are built on it have, even those that are not in the run.
   const related = new Set(
-    groupByParent(workspace.images)
+    relatedGroups(workspace.images)
       .filter((group) => group.some((image) => wanted.includes(image)))
       .flat(),
   );
