@@ -28,8 +28,8 @@ test('a stack trace names the source file and its line, from the command and fro
   const repo = await makeRepo(services('a'));
   repo.write({ '.git/sabotage.cjs': SABOTAGE });
   const env = { NODE_OPTIONS: `--require ${join(repo.dir, '.git/sabotage.cjs')}` };
-  const source = readFileSync(join(__dirname, '../src/images/parents.ts'), 'utf8').split('\n');
-  const frame = `src/images/parents.ts:${source.findIndex((line) => line.includes('toReversed')) + 1}:`;
+  const source = readFileSync(join(__dirname, '../src/images/patterns.ts'), 'utf8').split('\n');
+  const frame = `src/images/patterns.ts:${source.findIndex((line) => line.includes('toReversed')) + 1}:`;
   const script = `require(${JSON.stringify(join(repo.installed, 'node_modules/lerna-docker'))}).plan().catch((error) => console.error(error.stack))`;
 
   for (const { stderr } of [

@@ -94,10 +94,10 @@ describe.each([
 });
 
 it('counts what the legacy builder takes for ** within a name, for which BuildKit takes nothing', async () => {
-  const lines = 'COPY a.txt 1/\nCOPY src/**.txt 2/';
-  const both = ['a.txt', 'src/a.txt'];
+  const lines = 'COPY src/b.log 1/\nCOPY src/**.txt 2/';
+  const both = ['src/a.txt', 'src/b.log'];
   expect(await compare({ ...lab.env, DOCKER_BUILDKIT: '0' }, lines, '')).toEqual([both, both]);
-  expect(await compare(lab.env, lines, '')).toEqual([both, ['a.txt']]);
+  expect(await compare(lab.env, lines, '')).toEqual([both, ['src/b.log']]);
 });
 
 it('reads parentheses, a plus and a leading ** in rules as the current client does', async () => {
