@@ -75,7 +75,11 @@ export async function publish(
   const { history, settings } = run;
   const isFresh = state && images.every(({ outcome }) => outcome !== 'build');
   const records = isFresh
-    ? { tagLists: state.tagLists, newest: new Map(state.images.map(({ name, newest }) => [name, newest])) }
+    ? {
+        tagLists: state.tagLists,
+        gitTags: state.laterRelease === undefined ? state.gitTags : undefined,
+        newest: new Map(state.images.map(({ name, newest }) => [name, newest])),
+      }
     : undefined;
   return resultOf(
     run,

@@ -41,7 +41,6 @@ function planOf(
     rebuildsAll: options.force === true,
     commit: commitOf(1),
     tagLists: new Map([['a', [newest.version]]]),
-    gitTags: new Map(),
     readAt: new Date('2023-01-02'),
     ...more,
   };

@@ -48,7 +48,8 @@ export function planRelease(state: State, scheme: VersionScheme, settings: PlanS
   const hash = images.every(isPushed)
     ? runHash(images, { all: settings.all, forced: scheme.isForced })
     : undefined;
-  const { version, warnings } = chooseVersion(scheme, settings, { ...state, hash });
+  const gitTags = state.gitTags?.all ?? new Map<string, string>();
+  const { version, warnings } = chooseVersion(scheme, settings, { ...state, gitTags, hash });
   return {
     version,
     images: images.map((image) => (image.outcome === 'unchanged' ? image : { ...image, version })),

@@ -1,7 +1,7 @@
 import type { Base } from '../../fingerprint/bases.js';
 import type { Parts } from '../../fingerprint/parts.js';
-import type { GitTags } from '../../git/tags.js';
 import type { Build } from '../../history/builds.js';
+import type { KnownGitTags } from '../../history/git-tags.js';
 import type { TagLists } from '../../history/repositories.js';
 import type { NewestVersions } from '../../history/versions.js';
 import type { ImageResult } from '../result.js';
@@ -16,8 +16,8 @@ export interface State {
   rebuildsAll: boolean;
   commit: string;
   tagLists: TagLists;
-  /** Empty where no image needs a version. */
-  gitTags: GitTags;
+  /** Unset where no image needs a version. */
+  gitTags?: KnownGitTags;
   /** Why this commit must not be released, if a later one is. */
   laterRelease?: string;
   readAt: Date;

@@ -5,7 +5,7 @@ import { inOrder } from '../../errors/in-order.js';
 import type { GitTags } from '../../git/tags.js';
 import { chooseVersion } from '../../history/choose-version.js';
 import { hasNewRival, openClaims, runHash } from '../../history/claims.js';
-import { ensureGitTag, readGitTags } from '../../history/git-tags.js';
+import { ensureGitTag, type KnownGitTags, readGitTags } from '../../history/git-tags.js';
 import type { History } from '../../history/history.js';
 import { findLaterRelease } from '../../history/later-commit.js';
 import { putVersion } from '../../history/put-version.js';
@@ -27,6 +27,8 @@ export interface PublishTools {
 export interface Records {
   tagLists: TagLists;
   newest: ReadonlyMap<string, NewestVersions>;
+  /** Set where git was read at that moment too, and no later commit had been released. */
+  gitTags?: KnownGitTags;
 }
 
 export type Published = Pick<ReleaseResult, 'version' | 'images' | 'skipped' | 'completed'>;
@@ -104,9 +106,11 @@ async function tryToPublish(
     return { version: null, images, ...(completed && { completed: version }) };
   }
 
-  const gitTags = await readGitTags(history, settings.gitTag);
+  const gitTags = records.gitTags ?? (await readGitTags(history, settings.gitTag));
   const retags = due.some(({ outcome }) => outcome === 'retag');
-  const skipped = await findLaterRelease(history, settings, { tagLists, gitTags: gitTags.all, retags });
+  const skipped = records.gitTags
+    ? undefined
+    : await findLaterRelease(history, settings, { tagLists, gitTags: gitTags.all, retags });
   if (skipped !== undefined) {
     return {
       version: null,

@@ -29,12 +29,12 @@ export async function readState(
   const outcomes = new Set([...decisions.values()].map(({ outcome }) => outcome));
   if (outcomes.has('build')) onBuildNeeded?.();
   const readGit = async (): Promise<Pick<State, 'gitTags' | 'laterRelease'>> => {
-    if (!settings.push || !(outcomes.has('build') || outcomes.has('retag'))) return { gitTags: new Map() };
-    const { all: gitTags } = await readGitTags(history, settings.gitTag);
+    if (!settings.push || !(outcomes.has('build') || outcomes.has('retag'))) return {};
+    const gitTags = await readGitTags(history, settings.gitTag);
     const retags = outcomes.has('retag');
     return {
       gitTags,
-      laterRelease: await findLaterRelease(history, settings, { tagLists, gitTags, retags }),
+      laterRelease: await findLaterRelease(history, settings, { tagLists, gitTags: gitTags.all, retags }),
     };
   };
   const [withParts, git] = await inOrder([
