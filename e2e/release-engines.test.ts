@@ -218,3 +218,16 @@ test('an image that took the name in the daemon just before the push gets no ver
 
   expect(await sourceIn(repo, (await repo.json(['--force'])).version!)).toBe('// a');
 });
+
+test('a push whose content cannot be confirmed gets no version', async (context) => {
+  const repo = await workspace(['a'], ON_BASE);
+  (await proxied(repo, context)).intercept = ({ method, path, userAgent }) =>
+    userAgent === 'lerna-docker' && method === 'GET' && path.includes('/manifests/sha256:')
+      ? errorReply(400, 'UNKNOWN')
+      : undefined;
+  expect(await repo.cli()).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('is the image that was built'),
+  });
+  expect(await repo.versions('a')).toEqual([]);
+});

@@ -50,7 +50,8 @@ async function run(invocation: Invocation, human: Printer, stderr: Printer): Pro
     return await interruptibly(async (signal) => {
       const checkout = { root: findRoot(process.cwd()), env: process.env, signal };
       // Git answers while the rest of the code loads. A failure is reported by whoever needs the answer.
-      const [files, commit] = [readWorkingTree(checkout), headCommit(checkout)];
+      const files = readWorkingTree(checkout);
+      const commit = command === 'inputs' ? undefined : headCommit(checkout);
       void Promise.allSettled([files, commit]);
       const { HANDLERS } = await import('./commands.js');
       const choose: RunRequest['choose'] = only && ((images) => imagesNamed(images, only));

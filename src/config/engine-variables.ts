@@ -21,6 +21,11 @@ export function withEngineDefaults(options: ImageOptions, env: NodeJS.ProcessEnv
   };
 }
 
+/** Whether `provenance` or `sbom` asks for an attestation. */
+export function isOn(attestation: boolean | string | undefined): boolean {
+  return Boolean(attestation) && !/^(0|f|false)$|(^|,)disabled=(1|t|true)(,|$)/i.test(String(attestation));
+}
+
 /** The other variables by which the environment shapes an image, with what counts of each. */
 export function engineVariables(
   options: ImageOptions,
@@ -36,7 +41,7 @@ export function engineVariables(
       word.endsWith('*') ? Object.keys(env).filter((name) => name.startsWith(word.slice(0, -1))) : word,
     )
     .filter((name) => !ignoreArgs.includes(name));
-  const attests = [provenance, sbom].some(Boolean);
+  const attests = [provenance, sbom].some(isOn);
   const names = [
     'BUILDAH_FORMAT',
     SOURCE_POLICY,

@@ -82,5 +82,5 @@ export interface BuiltImage {
   push(): Promise<string>;
 }
 
-/** A push has left another image under the tag, which must not be taken for another run's build. */
+/** A push has left, or may have left, another image under the tag, which must not be taken for another run's build. */
 export class WrongImagePushed extends Failure {}

@@ -1,3 +1,4 @@
+import { isOn } from '../config/engine-variables.js';
 import type { Unsupported } from './backend.js';
 import type { BuildOptions } from './builder.js';
 
@@ -10,10 +11,6 @@ export type EngineOption =
 /** The flags that a command's `--help` lists. */
 export function flagsIn(help: string): Set<string> {
   return new Set(Array.from(help.matchAll(/^\s+(?:-\w, )?--([\w-]+)/gm), ([, name = '']) => name));
-}
-
-export function isOn(attestation: boolean | string | undefined): boolean {
-  return Boolean(attestation) && !/^(0|f|false)$|(^|,)disabled=(1|t|true)(,|$)/i.test(String(attestation));
 }
 
 /** Lists each option that is in use and not among `abilities`. */

@@ -1,5 +1,6 @@
 import { copyFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { isOn } from '../../config/engine-variables.js';
 import { Failure } from '../../errors/failure.js';
 import { readJson } from '../../files/json.js';
 import { isDigest } from '../../registry/reference.js';
@@ -10,7 +11,6 @@ import { cacheReference, cacheScopes, cacheSources, explicitCache, warnOfCache }
 import type { BuiltImage } from '../builder.js';
 import { type EngineFailure, type Program, withEnv } from '../program.js';
 import { mayPass, retryPush } from '../retry.js';
-import { isOn } from '../support.js';
 import { runBuildKit } from './buildkit-log.js';
 import { outputFlags, userOutputs } from './buildx-outputs.js';
 import { withNewContextKey } from './context-key.js';

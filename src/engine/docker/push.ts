@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Failure } from '../../errors/failure.js';
+import { Failure, messageOf } from '../../errors/failure.js';
 import { referenceOf } from '../arguments.js';
 import type { BuildJob } from '../backend.js';
 import { cacheReference, cacheScopes, warnOfCache } from '../cache.js';
@@ -39,10 +39,16 @@ async function pushExactly(job: BuildJob, id: string): Promise<string> {
   /** Gives nothing where another image was pushed. */
   const pushOurs = async (): Promise<string | undefined> => {
     const digest = await retryPush(job, () => pushAs(job, id, reference));
-    if (digest === undefined) throw new Failure(`Cannot push ${reference}: docker reported no digest.`);
-    return digest === id || (await registry.configDigest(request.repository, digest)) === id
-      ? digest
-      : undefined;
+    try {
+      if (digest === undefined) throw new Failure('Docker reported no digest.');
+      const isOurs = digest === id || (await registry.configDigest(request.repository, digest)) === id;
+      return isOurs ? digest : undefined;
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      throw new WrongImagePushed(
+        `Cannot tell whether ${reference} is the image that was built. ${messageOf(error)} Run this again with --force.`,
+      );
+    }
   };
   let digest = await pushOurs();
   for (let attempt = 1; digest === undefined && attempt < ATTEMPTS; attempt++) {
