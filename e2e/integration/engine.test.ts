@@ -231,7 +231,7 @@ describe.each(kinds)('%s', (kind) => {
         {
           options: { secrets },
           fresh: true,
-          dockerfile: { features: ['RUN --mount'] },
+          dockerfile: { features: ['RUN --mount'], binds: ['context', 'stage'] },
         },
       );
 

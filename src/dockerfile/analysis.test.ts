@@ -16,7 +16,7 @@ describe('the sources of a Dockerfile', () => {
     ['a remote ADD', 'ADD https://files.example/a git@git.example:a.git b /x/', ['b']],
     ['heredocs', 'COPY <<A a <<-"B" /x/\nCOPY b /x\nA\nfrom c import d\n\tB\nCOPY e /x', ['a', 'e']],
     ['a heredoc opened with a space', "RUN python3 - << 'EOF'\nfrom a import b\nEOF\nCOPY c /x", ['c']],
-    ['a quoted << and a shift', 'RUN echo "a <<EOF"\nCOPY a /x\nRUN echo $((1 << 2))\nCOPY b /x', ['a', 'b']],
+    ['a quoted << and a shift', 'RUN echo "a <<EOF"\nCOPY a /x\nRUN echo $((1<<2))\nCOPY b /x', ['a', 'b']],
     ['mounts', 'RUN --mount=type=cache,target=$X --mount=type=secret,src=s --mount=src=a,target=/a --mount=type=bind,"source=b" --mount=target=/c true', ['a', 'b', '']],
     ['--parents with a pivot', 'COPY --parents a/./**/b /x/', ['a/**/b']],
     ['defaults and given arguments', 'ARG A=a B="b c" C\nCOPY ["$A", "${B}", "${C:-c}", "/x/"]', ['given', 'b c', 'c'], { buildArgs: { A: 'given' } }],
@@ -37,6 +37,7 @@ describe('the sources of a Dockerfile', () => {
     ['the stages that a target needs', 'FROM scratch AS a\nCOPY a /\nFROM scratch AS b\nRUN --mount=type=cache,from=a true\nFROM b\nCOPY c /', ['a'], { target: 'B' }],
     ['a stage chosen by an argument', 'ARG S=a\nFROM scratch AS a\nCOPY a /\nFROM scratch AS b\nCOPY b /\nFROM $S', ['b'], { buildArgs: { S: 'b' } }],
     ['a trigger, in the stage that fires it', 'FROM scratch AS a\nENV A=a\nONBUILD COPY $A /\nFROM a', ['a']],
+    ['no stage that a named context replaces', 'FROM scratch AS a\nCOPY a /\nFROM scratch\nCOPY --from=A b /', ['b'], { buildContexts: { a: 'other' } }],
     ['no trigger that does not fire', 'FROM scratch\nONBUILD COPY a /', []],
   ])('follow %s', (_, text, patterns, options) => {
     expect(read(text, options).sources.map(({ pattern }) => pattern)).toEqual(patterns);
@@ -44,11 +45,20 @@ describe('the sources of a Dockerfile', () => {
 
   it.each([
     ['COPY $HOME/a /x', 'line 2: $HOME may come from the base image'],
-    ['ARG A=a\nCOPY ${A%.js} /x', 'line 3: the substitution in ${A%.js} is not supported'],
+    ['ARG A=a\nCOPY ${A^^} /x', 'line 3: the substitution in ${A^^} is not supported'],
+    ['ARG A\nCOPY a/$A /x', 'line 3: $A may come from the base image'],
     ['ENV A=a\nARG A=b\nCOPY $A /x', 'line 4: $A is both an ENV and an ARG'],
     ['COPY a[ /x', 'line 2: a[ is not a valid pattern'],
   ])('are not understood with %j', (lines, reason) => {
     expect(read(`FROM base\n${lines}`)).toMatchObject({ notUnderstood: [reason], hiddenImages: [] });
+  });
+
+  it('are final where no command stands between them and the image', () => {
+    const { sources } = read(
+      'FROM a AS base\nCOPY base /\nRUN true\nFROM a AS files\nCOPY files /\nFROM a AS build\nCOPY build /\nRUN true\n' +
+        'FROM base\nCOPY --from=files / /\nCOPY --from=build / /\nCOPY own /\nRUN --mount=src=mounted,target=/m true',
+    );
+    expect(sources.filter(({ isFinal }) => isFinal).map(({ pattern }) => pattern)).toEqual(['base', 'files', 'own']);
   });
 
   it('are understood despite a variable that no source uses', () => {
@@ -68,7 +78,7 @@ describe('the images of a Dockerfile', () => {
   });
 
   it('are hidden by a name that cannot be told, and then every stage is needed', () => {
-    const analysis = read('FROM scratch AS a\nCOPY a /\nFROM ${S#x}');
+    const analysis = read('FROM scratch AS a\nCOPY a /\nFROM ${S^}');
     expect(analysis.hiddenImages).toHaveLength(1);
     expect(analysis).toMatchObject({ stages: ['a'], sources: [{ pattern: 'a' }] });
   });

@@ -1,5 +1,7 @@
-import { type Dockerfile, type Instruction, splitHead } from './instructions.js';
-import { NATIVE_PLATFORM, platformArguments, Scope } from './scope.js';
+import { type Dockerfile, type Instruction, triggerOf } from './instructions.js';
+import { namedContextFor } from './named-contexts.js';
+import { NATIVE_PLATFORM, platformArguments } from './platform.js';
+import { Scope } from './scope.js';
 import { splitStages, type Stage, type Stages } from './stages.js';
 import { featuresOf, type SourceList, sourceListsOf } from './sources.js';
 import { NotUnderstood } from './words.js';
@@ -10,6 +12,8 @@ export interface Source {
   excludes: string[];
   /** The named context that it is in; unset for the main one. */
   context?: string;
+  /** Whether what it takes is copied into the final image as it is, with no command in between. */
+  isFinal: boolean;
 }
 
 /** A place where a Dockerfile names an image. */
@@ -27,6 +31,10 @@ export interface Analysis {
   contexts: Set<string>;
   declaredArgs: Set<string>;
   features: Set<string>;
+  /** What its `RUN` instructions bind-mount from. */
+  binds: Set<'context' | 'stage'>;
+  /** All that its instructions say, other than which files they take from a context, with the values of variables. */
+  said: Set<string>;
   /** The named stages that the target needs, less the target. */
   stages: string[];
   /** How many lines there are up to the end of the target's stage. */
@@ -55,6 +63,8 @@ export function analyzeDockerfile(dockerfile: Dockerfile, options: AnalysisOptio
     contexts: new Set(),
     declaredArgs: new Set(),
     features: new Set(),
+    binds: new Set(),
+    said: new Set(),
     stages: [],
     targetEnd: stages.all[stages.target.index + 1]?.from.lines[0] ?? dockerfile.text.split('\n').length,
     hasTriggers: stages.target.body.some(
@@ -85,11 +95,20 @@ function follow(
   const given = options.buildArgs ?? {};
   const scopes = new Map<Stage, Scope>();
   const global = new Scope(escape, false);
-  const automatic = {
+  const automatic: Record<string, string> = {
     ...platformArguments('BUILD', NATIVE_PLATFORM),
     ...platformArguments('TARGET', options.platform),
+    TARGETSTAGE: options.target ?? stages.target.name ?? 'default',
   };
-  for (const [name, value] of Object.entries(automatic)) global.set(name, value);
+  // An argument overrides these without being declared.
+  for (const [name, value] of Object.entries(automatic)) {
+    global.set(name, given[name] ?? value);
+    analysis.declaredArgs.add(name);
+  }
+  const sources = new Map<Source, Stage>();
+  /** The stage that each is `FROM`, and those that it copies from. */
+  const bases = new Map<Stage, Stage>();
+  const copies: [to: Stage, from: Stage][] = [];
 
   /** `unsure` runs where a name could not be told, so that any stage may be the one that was meant. */
   const guarded = (instruction: Instruction, read: () => void, unsure?: () => void): void => {
@@ -104,36 +123,52 @@ function follow(
     }
   };
 
-  /** Notes what a name stands for: a named context, a stage, or an image. */
+  /** Notes what a name stands for: a named context, a stage, or an image. A context replaces a stage whole. */
   const resolve = (use: ImageUse, candidates: Stage[]): { stage?: Stage; context?: string } => {
+    const { keyword } = use.instruction;
     const name = use.reference.toLowerCase();
-    const stage = candidates.findLast((each) => each.name === name || String(each.index) === name);
-    const context = [use.reference, use.reference.replace(/:latest$/, '')].find((key) =>
-      Object.hasOwn(options.buildContexts ?? {}, key),
-    );
+    const isIndex = keyword === 'COPY' && /^\d+$/.test(name);
+    const stage = candidates.findLast((each) => (isIndex ? each.index === Number(name) : each.name === name));
+    const context = namedContextFor(stage?.name ?? use.reference, options.buildContexts, automatic.TARGETPLATFORM ?? '');
     if (context !== undefined) analysis.contexts.add(context);
-    else if (!stage && name !== 'scratch') analysis.images.push(use);
-    if (stage) visit(stage);
-    return { stage, context };
+    else if (stage) visit(stage);
+    else if (name !== 'scratch') analysis.images.push(use);
+    return context === undefined ? { stage } : { context };
   };
 
-  const take = (instruction: Instruction, list: SourceList): void => {
+  const add = (source: Omit<Source, 'isFinal'>, stage: Stage | undefined): void => {
+    const added = { ...source, isFinal: false };
+    analysis.sources.push(added);
+    if (stage) sources.set(added, stage);
+  };
+
+  /** Says whether the instruction takes from a context. */
+  const take = (instruction: Instruction, list: SourceList, stage: Stage | undefined): boolean => {
     const { from } = list;
     const origin = from && resolve({ reference: from.name, written: from.written, instruction }, stages.all);
-    if (origin && origin.context === undefined) return;
+    const isMount = instruction.keyword === 'RUN';
+    if (list.isBind) analysis.binds.add(origin ? 'stage' : 'context');
+    if (stage && origin?.stage && !isMount) copies.push([stage, origin.stage]);
+    if (origin && origin.context === undefined) return false;
     guarded(instruction, () => {
       const { patterns, excludes } = list.paths();
-      analysis.sources.push(...patterns.map((pattern) => ({ pattern, excludes, context: origin?.context })));
+      for (const pattern of patterns) add({ pattern, excludes, context: origin?.context }, isMount ? undefined : stage);
     });
+    return !isMount;
   };
 
-  const apply = (instruction: Instruction, scope: Scope): void => {
+  const apply = (instruction: Instruction, scope: Scope, stage?: Stage): void => {
     for (const feature of featuresOf(instruction)) analysis.features.add(feature);
     if (instruction.keyword === 'ENV') scope.assign(instruction);
     if (instruction.keyword === 'ARG') {
       for (const name of scope.declare(instruction, given, global)) analysis.declaredArgs.add(name);
     }
-    const read = (): void => sourceListsOf(instruction, scope).forEach((list) => take(instruction, list));
+    for (const body of instruction.heredocs) analysis.said.add(scope.substitute(body));
+    const read = (): void => {
+      const taken = sourceListsOf(instruction, scope, escape).map((list) => take(instruction, list, stage));
+      if (!taken.includes(true) && !['LABEL', 'ONBUILD'].includes(instruction.keyword))
+        analysis.said.add(scope.substitute(instruction.rest));
+    };
     guarded(instruction, read, () => stages.all.forEach(visit));
   };
 
@@ -145,20 +180,46 @@ function follow(
     scopes.set(stage, scope);
     const readBase = (): void => {
       const base = resolve({ reference: global.expand(written), written, instruction: stage.from }, earlier);
-      if (base.context !== undefined)
-        analysis.sources.push({ pattern: '', excludes: [], context: base.context });
+      if (base.context !== undefined) add({ pattern: '', excludes: [], context: base.context }, stage);
       if (!base.stage) return;
+      bases.set(stage, base.stage);
       scope = scopes.get(base.stage)?.derive() ?? scope;
       scopes.set(stage, scope);
-      for (const { keyword, rest, lines } of base.stage.body) {
-        if (keyword === 'ONBUILD') apply(splitHead(rest, lines, escape), scope);
+      for (const instruction of base.stage.body) {
+        if (instruction.keyword === 'ONBUILD') apply(triggerOf(instruction, escape), scope, stage);
       }
     };
     guarded(stage.from, readBase, () => earlier.forEach(visit));
-    for (const instruction of stage.body) apply(instruction, scope);
+    for (const instruction of stage.body) apply(instruction, scope, stage);
+    for (const value of scope.known()) analysis.said.add(value);
   };
 
   for (const instruction of stages.preamble) apply(instruction, global);
+  // The engine builds a named context in the target's place, and other engines may not. Both count.
+  const instead = stages.target.name && namedContextFor(stages.target.name, options.buildContexts, '');
+  if (instead) {
+    analysis.contexts.add(instead);
+    add({ pattern: '', excludes: [], context: instead }, stages.target);
+  }
   visit(stages.target);
+  const final = finalStages(stages.target, bases, copies);
+  for (const [source, stage] of sources) source.isFinal = final.has(stage);
   return [...scopes.keys()];
+}
+
+/** The target, the stages that it is `FROM`, and those that they copy from and in which nothing is run. */
+function finalStages(
+  target: Stage,
+  bases: ReadonlyMap<Stage, Stage>,
+  copies: readonly [to: Stage, from: Stage][],
+): Set<Stage> {
+  const runs = (stage: Stage | undefined): boolean =>
+    stage !== undefined && (stage.body.some(({ keyword }) => keyword === 'RUN') || runs(bases.get(stage)));
+  const final = new Set([target]);
+  for (const stage of final) {
+    const base = bases.get(stage);
+    if (base) final.add(base);
+    for (const [to, from] of copies) if (to === stage && !runs(from)) final.add(from);
+  }
+  return final;
 }

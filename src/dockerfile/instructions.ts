@@ -1,4 +1,4 @@
-import { DockerfileParser, type Instruction as Node } from 'dockerfile-ast';
+import { directive } from '../files/directive.js';
 import { escapeRegExp } from '../files/docker-glob.js';
 import { splitWords } from './words.js';
 
@@ -13,98 +13,101 @@ export interface Instruction {
   head: string;
   /** The head's first line and the line after its last, from 0. */
   lines: [start: number, end: number];
-  heredoc: boolean;
+  /** The bodies of its heredocs. */
+  heredocs: string[];
 }
 
 export interface Dockerfile {
   text: string;
   escape: string;
   instructions: Instruction[];
+  /** The instruction whose heredoc no line closes, and which has therefore swallowed those after it. */
+  unclosed?: Instruction;
 }
 
-const HEREDOC = /^\d*<<-?[^<]+$/;
+const HEREDOC = /^\d*<<(-?)\s*([^<]+)$/;
+/** A word of a shell's, in which white space after `<<` ends nothing. */
+const SHELL_WORD = /(?:\\.|"(?:\\.|[^"\\])*"|'[^']*'|<<[ \t]*|\S)+/gs;
 
-/** Has the parser say where each instruction stands. Its arguments are split here, since it splits inside quotes. */
+/** Splits a Dockerfile into instructions by the rules of BuildKit's parser. */
 export function parseDockerfile(text: string): Dockerfile {
-  const lines = text.split('\n').map(withTightHeredocs);
-  // The parser takes an escaped escape at the end of a line for a continuation.
-  const masked = lines.map((line) => line.replace(/(?:\\\\|``)(?=[ \t]*$)/, '__'));
-  for (;;) {
-    const tree = DockerfileParser.parse(masked.join('\n'));
-    const escape = tree.getEscapeCharacter();
-    const nodes = tree.getInstructions();
-    const instructions = nodes.map((node) => readInstruction(lines, node, escape));
-    // The parser takes a quoted `<<WORD` for a heredoc, and would swallow the instructions after it.
-    const mistaken = instructions.find(({ heredoc, lines: [start, end] }) => {
-      return !heredoc && masked.slice(start, end).some((line) => line.includes('<<'));
-    });
-    if (!mistaken) return { text, escape, instructions };
-    for (let at = mistaken.lines[0]; at < mistaken.lines[1]; at++)
-      masked[at] = masked[at]?.replaceAll('<', '_') ?? '';
-  }
-}
-
-/** BuildKit allows a space in `<< EOF`, and the parser does not. Only its closing line tells it from a shift. */
-function withTightHeredocs(line: string, at: number, lines: string[]): string {
-  if (!line.includes('<<') || !splitWords(line, '\\').some((word) => /^\d*<<-?$/.test(word))) return line;
-  return line.replace(/(<<-?)\s+((["']?)([\w.-]+)\3)/g, (whole, opener: string, word: string, _, name) =>
-    lines.slice(at + 1).some((later) => later.replace(/^\t+/, '') === name) ? opener + word : whole,
-  );
-}
-
-function readInstruction(lines: string[], node: Node, escape: string): Instruction {
-  const start = node.getRange().start.line;
+  const escape = directive(text, 'escape') === '`' ? '`' : '\\';
   const continuation = new RegExp(`(?<!${escapeRegExp(escape)})${escapeRegExp(escape)}[ \\t]*$`);
-  let head = '';
-  let end = start;
-  for (let line = lines[end]; line !== undefined; line = lines[end]) {
-    end++;
-    if (/^\s*(?:#|$)/.test(line)) continue;
-    head += line.replace(continuation, '');
-    if (!continuation.test(line)) break;
+  const lines = text.split('\n').map((line) => line.replace(/\r+$/, ''));
+  const isSkipped = (line: string): boolean => /^\s*(?:#|$)/.test(line);
+  const instructions: Instruction[] = [];
+  let at = 0;
+
+  const readHead = (): string => {
+    let head = '';
+    while (at < lines.length) {
+      const line = lines[at++] ?? '';
+      if (isSkipped(line)) continue;
+      head += line.replace(continuation, '');
+      if (!continuation.test(line)) break;
+    }
+    return head.trim();
+  };
+
+  while (at < lines.length) {
+    if (isSkipped(lines[at] ?? '')) {
+      at++;
+      continue;
+    }
+    const start = at;
+    const instruction = splitHead(readHead(), [start, at], escape);
+    instructions.push(instruction);
+    for (const { name, stripsTabs } of heredocsOpenedBy(instruction, escape)) {
+      const first = at;
+      const closes = (line: string): boolean => (stripsTabs ? line.replace(/^\t+/, '') : line) === name;
+      while (at < lines.length && !closes(lines[at] ?? '')) at++;
+      if (at === lines.length) return { text, escape, instructions, unclosed: instruction };
+      instruction.heredocs.push(lines.slice(first, at++).join('\n'));
+    }
   }
-  return splitHead(head.trim(), [start, end], escape);
+  return { text, escape, instructions };
 }
 
-export function splitHead(head: string, lines: Instruction['lines'], escape: string): Instruction {
-  const [first = '', ...words] = splitWords(head, escape);
-  const keyword = first.toUpperCase();
+function splitHead(head: string, lines: Instruction['lines'], escape: string): Instruction {
+  const [first = ''] = head.split(/\s/, 1);
   const flags: string[] = [];
   let rest = head.slice(first.length).trimStart();
-  for (const word of words) {
-    if (!word.startsWith('--')) break;
-    flags.push(word.slice(2));
+  while (rest.startsWith('--')) {
+    const [word = ''] = splitWords(rest, escape);
     rest = rest.slice(word.length).trimStart();
+    if (word === '--') break;
+    flags.push(word.slice(2));
   }
-  const takesHeredoc = ['RUN', 'COPY', 'ADD', 'ONBUILD'].includes(keyword);
-  return {
-    keyword,
-    flags,
-    rest,
-    head,
-    lines,
-    heredoc: takesHeredoc && words.some((word) => HEREDOC.test(word)),
-  };
+  return { keyword: first.toUpperCase(), flags, rest, head, lines, heredocs: [] };
 }
 
-/** The instruction whose heredoc no line closes, and which has therefore swallowed those after it. */
-export function unclosedHeredoc({ text, escape, instructions }: Dockerfile): Instruction | undefined {
-  const last = instructions.at(-1);
-  if (!last?.heredoc) return undefined;
-  const later = text.split('\n').slice(last.lines[1]);
-  const names = splitWords(last.head, escape)
-    .filter((word) => HEREDOC.test(word))
-    .map((word) => word.replace(/^\d*<<-?|["'\\]/g, ''));
-  return names.every((name) => later.some((line) => line.replace(/^\t+/, '') === name)) ? undefined : last;
+/** The instruction that an `ONBUILD` holds. */
+export function triggerOf({ rest, lines, heredocs }: Instruction, escape: string): Instruction {
+  return { ...splitHead(rest, lines, escape), heredocs };
+}
+
+function heredocsOpenedBy(instruction: Instruction, escape: string): { name: string; stripsTabs: boolean }[] {
+  const { keyword, rest, head } = instruction.keyword === 'ONBUILD' ? triggerOf(instruction, escape) : instruction;
+  if (!['RUN', 'COPY', 'ADD'].includes(keyword) || !head.includes('<<') || jsonForm(rest)) return [];
+  return (head.match(SHELL_WORD) ?? []).flatMap((word) => {
+    const [, dash, name] = HEREDOC.exec(word) ?? [];
+    return name === undefined || name.trim() === ''
+      ? []
+      : { name: name.replace(/\\(.)|["']/g, '$1'), stripsTabs: dash === '-' };
+  });
 }
 
 /** The arguments of a `COPY` or `ADD`, in its JSON form or its plain one, less heredocs. */
 export function pathsOf({ rest }: Instruction): string[] {
+  return jsonForm(rest) ?? rest.split(/[\t\v\f\r ]+/).filter((word) => !HEREDOC.test(word));
+}
+
+function jsonForm(text: string): string[] | undefined {
   try {
-    const list: unknown = JSON.parse(rest);
-    if (Array.isArray(list) && list.every((item) => typeof item === 'string')) return list;
+    const list: unknown = text.startsWith('[') && JSON.parse(text);
+    return Array.isArray(list) && list.every((item) => typeof item === 'string') ? list : undefined;
   } catch {
     // Docker, too, falls back on the plain form.
+    return undefined;
   }
-  return rest.split(/\s+/).filter((word) => !HEREDOC.test(word));
 }

@@ -29,18 +29,31 @@ export class Scope {
 
   expand(word: string): string {
     return expandWord(word, this.#escape, (name) => {
-      if (this.#open && !this.#values.has(name))
-        throw new NotUnderstood(`$${name} may come from the base image`);
-      const value = this.#values.get(name);
+      const value = this.#valueOf(name);
       if (value instanceof NotUnderstood) throw value;
       return value;
     });
   }
 
+  /** Puts in the values that are known, and leaves the rest of a command as it is. */
+  substitute(command: string): string {
+    return command.replace(/\$(?:\w+|\{[^{}]*\})/g, (written) => {
+      const value = this.#try(written);
+      return typeof value === 'string' && value !== '' ? value : written;
+    });
+  }
+
+  /** Every value that is known, such as a command would find in its environment. */
+  known(): string[] {
+    return [...this.#values.values()].filter((value) => typeof value === 'string');
+  }
+
   /** Applies an `ARG`, and gives the names that it declares. */
   declare({ rest }: Instruction, given: Readonly<Record<string, string>>, global?: Scope): string[] {
-    return this.#pairs(rest).map(([name, written]) => {
-      const inherited = (global && global.#values.get(name)) ?? this.#values.get(name);
+    return this.#pairs(rest).map(([key, written]) => {
+      const name = key.replace(/["']/g, '');
+      // With no value, it leaves in force whatever the base image has set.
+      const inherited = (global && global.#values.get(name)) ?? this.#valueOf(name);
       const value = Object.hasOwn(given, name)
         ? given[name]
         : written === undefined
@@ -57,16 +70,26 @@ export class Scope {
   assign({ rest }: Instruction): void {
     const [, key, text] = /^([^\s=]+)\s+(.*)$/s.exec(rest) ?? [];
     const pairs: [string, string | undefined][] = key === undefined ? this.#pairs(rest) : [[key, text]];
-    for (const [name, value] of pairs.map(([name, written]) => [name, this.#try(written ?? '')] as const)) {
-      this.#values.set(name, value);
-      this.#fromEnv.add(name);
+    for (const [name, value] of pairs.map(([key, text]) => [this.#try(key), this.#try(text ?? '')] as const)) {
+      // A name that cannot be told may be any.
+      const names = typeof name === 'string' ? [name] : [...this.#values.keys()];
+      for (const each of names) {
+        this.#values.set(each, typeof name === 'string' ? value : name);
+        this.#fromEnv.add(each);
+      }
     }
+  }
+
+  #valueOf(name: string): Value {
+    if (this.#values.has(name)) return this.#values.get(name);
+    // BuildKit sets PATH even on scratch.
+    return this.#open || name === 'PATH' ? new NotUnderstood(`$${name} may come from the base image`) : undefined;
   }
 
   #pairs(text: string): [name: string, written: string | undefined][] {
     return splitWords(text, this.#escape).map((word) => {
       const [, name = '', written] = /^([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
-      return [name.replace(/["']/g, ''), written];
+      return [name, written];
     });
   }
 
@@ -80,16 +103,3 @@ export class Scope {
     }
   }
 }
-
-/** The arguments that BuildKit and Buildah define for a platform such as `linux/arm/v7`. */
-export function platformArguments(role: 'TARGET' | 'BUILD', platform: string): Record<string, string> {
-  const [os = '', arch = '', variant = ''] = platform.split('/');
-  return {
-    [`${role}PLATFORM`]: platform,
-    [`${role}OS`]: os,
-    [`${role}ARCH`]: arch,
-    [`${role}VARIANT`]: variant,
-  };
-}
-
-export const NATIVE_PLATFORM = `linux/${process.arch === 'x64' ? 'amd64' : process.arch}`;

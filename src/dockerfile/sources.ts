@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { globSource } from '../files/docker-glob.js';
+import { escapeRegExp, hasWildcard, segmentTest } from '../files/docker-glob.js';
 import { tidy } from '../files/paths.js';
 import { type Instruction, pathsOf } from './instructions.js';
 import type { Scope } from './scope.js';
@@ -9,13 +9,15 @@ import { NotUnderstood } from './words.js';
 export interface SourceList {
   /** The stage, image or named context that it takes from; unset for the build context. */
   from?: { name: string; written: string };
+  isBind?: boolean;
   /** Patterns from the root of where it takes from, less the patterns of `--exclude`. May throw NotUnderstood. */
   paths(): { patterns: string[]; excludes: string[] };
 }
 
-export function sourceListsOf(instruction: Instruction, scope: Scope): SourceList[] {
+export function sourceListsOf(instruction: Instruction, scope: Scope, escape: string): SourceList[] {
   const flag = (name: string): string[] =>
     instruction.flags
+      .map((text) => unquoted(text, escape))
       .filter((text) => text.startsWith(`${name}=`))
       .map((text) => text.slice(name.length + 1));
   if (instruction.keyword === 'RUN')
@@ -37,25 +39,34 @@ export function sourceListsOf(instruction: Instruction, scope: Scope): SourceLis
   return [{ from: written === undefined ? undefined : { name: scope.expand(written), written }, paths }];
 }
 
+/** A flag loses its quotes and escapes before anything else is made of it. */
+function unquoted(flag: string, escape: string): string {
+  const escaped = `${escapeRegExp(escape)}(.?)`;
+  const plain = (text: string): string => text.replace(new RegExp(escaped, 'gs'), '$1');
+  return flag.replace(new RegExp(`${escaped}|(["'])((?:${escaped}|.)*?)\\2`, 'gs'), (_, char?: string, __?: string, quoted?: string) =>
+    char ?? plain(quoted ?? ''),
+  );
+}
+
 function mountSources(mount: string, scope: Scope): SourceList | undefined {
+  // Its fields are those of a line of CSV.
   const fields = new Map(
-    mount
-      .replace(/["']/g, '')
-      .split(',')
-      .map((field) => {
-        const [, key = '', value = ''] = /^([^=]*)=?(.*)$/s.exec(field) ?? [];
-        return [key.toLowerCase(), value];
-      }),
+    (mount.match(/"(?:[^"]|"")*"|[^,]+/g) ?? []).map((field) => {
+      const text = field.replace(/^"(.*)"$/s, (_, inside: string) => inside.replaceAll('""', '"'));
+      const [, key = '', value = ''] = /^([^=]*)=?(.*)$/s.exec(text) ?? [];
+      return [key.toLowerCase().replace(/^src$/, 'source'), value];
+    }),
   );
   const type = scope.expand(fields.get('type') ?? 'bind').toLowerCase();
   const written = fields.get('from');
   if (type !== 'bind' && written === undefined) return undefined;
   return {
     from: written === undefined ? undefined : { name: scope.expand(written), written },
+    isBind: type === 'bind',
     paths: () => ({
       // A mount's source is a plain path.
       patterns: [
-        inContext(scope.expand(fields.get('source') ?? fields.get('src') ?? '.').replace(/[*?[]/g, '[$&]')),
+        inContext(scope.expand(fields.get('source') ?? '.').replace(/[*?[]/g, '[$&]')),
       ],
       excludes: [],
     }),
@@ -70,7 +81,7 @@ function isRemote({ keyword }: Instruction, source: string): boolean {
 function inContext(source: string): string {
   const pattern = tidy(posix.join('/', source).slice(1));
   try {
-    pattern.split('/').forEach(globSource);
+    if (hasWildcard(pattern)) pattern.split('/').forEach(segmentTest);
   } catch {
     throw new NotUnderstood(`${source} is not a valid pattern`);
   }
@@ -78,10 +89,10 @@ function inContext(source: string): string {
 }
 
 /** The syntax in an instruction that not every builder knows. */
-export function featuresOf({ keyword, flags, heredoc }: Instruction): string[] {
+export function featuresOf({ keyword, flags, heredocs }: Instruction): string[] {
   const names = ['RUN', 'COPY', 'ADD'].includes(keyword) ? flags.map((flag) => flag.replace(/=.*/s, '')) : [];
   const rare = names
     .filter((name) => name !== 'from' && name !== 'chown')
     .map((name) => `${keyword} --${name}`);
-  return heredoc ? [...rare, 'heredoc'] : rare;
+  return heredocs.length > 0 ? [...rare, 'heredoc'] : rare;
 }

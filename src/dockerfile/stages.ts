@@ -1,6 +1,6 @@
 import { UsageError } from '../errors/failure.js';
 import { didYouMean } from '../errors/nearest.js';
-import { type Dockerfile, type Instruction, unclosedHeredoc } from './instructions.js';
+import type { Dockerfile, Instruction } from './instructions.js';
 
 export interface Stage {
   index: number;
@@ -19,7 +19,7 @@ export interface Stages {
 
 /** Splits a Dockerfile into its stages. `file` names it in errors. */
 export function splitStages(dockerfile: Dockerfile, target: string | undefined, file: string): Stages {
-  const unclosed = unclosedHeredoc(dockerfile);
+  const { unclosed } = dockerfile;
   if (unclosed) {
     throw new UsageError(
       `Cannot read ${file}: the heredoc on line ${unclosed.lines[0] + 1} is not closed. ` +

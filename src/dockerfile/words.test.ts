@@ -14,6 +14,9 @@ const variable = fc.oneof(
   fc
     .tuple(name, fc.constantFrom('-', ':-', '+', ':+'), fc.oneof(plain, fc.constant('$SET')))
     .map((parts) => `\${${parts.join('')}}`),
+  fc
+    .tuple(name, fc.constantFrom('#', '##', '%', '%%'), fc.constantFrom('a', '*b', '?*', '* ', 'b'))
+    .map((parts) => `\${${parts.join('')}}`),
 );
 const joined = (piece: fc.Arbitrary<string>, minLength = 0) =>
   fc.array(piece, { minLength, maxLength: 4 }).map((pieces) => pieces.join(''));
@@ -62,7 +65,7 @@ describe('words', () => {
     expect(expand('a\\b`$SET', '`')).toBe('a\\b$SET');
   });
 
-  it.each(['"a', "'a", '${SET', '${SET/a/b}', '${UNSET:?}'])('are not understood in %s', (text) => {
+  it.each(['"a', "'a", '${SET', '${SET^^}', '${UNSET:?}'])('are not understood in %s', (text) => {
     expect(() => expand(text)).toThrow(NotUnderstood);
   });
 });

@@ -1,4 +1,4 @@
-import { escapeRegExp } from '../files/docker-glob.js';
+import { escapeRegExp, literal } from '../files/docker-glob.js';
 
 /** Something in a Dockerfile whose meaning cannot be told from the Dockerfile and its arguments. */
 export class NotUnderstood extends Error {}
@@ -12,7 +12,7 @@ export function splitWords(text: string, escape: string): string[] {
   return text.match(new RegExp(`(?:${e}.|"(?:${e}.|[^"${e}])*"|'[^']*'|\\S)+`, 'gs')) ?? [];
 }
 
-/** Drops quotes and escapes, and replaces `$NAME`, `${NAME}` and its forms with `-`, `+` and `?`, as Docker does. */
+/** Drops quotes and escapes, and replaces `$NAME`, `${NAME}` and its forms with `-`, `+`, `?`, `#`, `%` and `/`. */
 export function expandWord(word: string, escape: string, variables: Variables): string {
   let at = 0;
 
@@ -43,15 +43,32 @@ export function expandWord(word: string, escape: string, variables: Variables): 
     return rest.slice(0, -1);
   };
 
+  const unsupported = (): NotUnderstood => new NotUnderstood(`the substitution in ${word} is not supported`);
+
+  /** In a pattern, BuildKit gives escapes meanings of their own. */
+  const plainUntil = (closer: string): string => {
+    const start = at;
+    const value = until(closer);
+    if (word.slice(start, at).includes(escape) || value.includes('\\')) throw unsupported();
+    return value;
+  };
+
   const variable = (): string => {
     const braced = take(/^\{/) !== '';
-    const name = take(/^\w+/);
+    const name = take(/^(?:\p{Nd}+|[@*#?$!-]|[\p{L}\p{Nd}_]+)/u);
     if (!braced) return name === '' ? '$' : (variables(name) ?? '');
-    const operator = take(/^(?:\}|:?[-+?])/);
-    if (name === '' || operator === '')
-      throw new NotUnderstood(`the substitution in ${word} is not supported`);
+    const operator = take(/^(?:\}|:?[-+?]|##?|%%?|\/\/?)/);
+    if (name === '' || operator === '') throw unsupported();
     const value = variables(name);
     if (operator === '}') return value ?? '';
+    if (/^[#%]/.test(operator)) return trimmed(value ?? '', operator, plainUntil('}'));
+    if (operator.startsWith('/')) {
+      const pattern = new RegExp(shellPattern(plainUntil('/')), operator === '//' ? 'gu' : 'u');
+      const replacement = plainUntil('}');
+      // Go and JavaScript count matches of no text differently.
+      if (pattern.test('') || replacement.includes('$')) throw unsupported();
+      return (value ?? '').replace(pattern, replacement);
+    }
     const alternative = until('}');
     const isSet = operator.startsWith(':') ? Boolean(value) : value !== undefined;
     if (operator.endsWith('+')) return isSet ? alternative : '';
@@ -60,4 +77,22 @@ export function expandWord(word: string, escape: string, variables: Variables): 
   };
 
   return until();
+}
+
+/** `#` takes the shortest match off the start, and `%` off the end. Doubled, they take the longest. */
+function trimmed(value: string, operator: string, pattern: string): string {
+  const matcher = new RegExp(`^${shellPattern(pattern)}$`, 'u');
+  const chars = Array.from(value);
+  const lengths = Array.from({ length: chars.length + 1 }, (_, length) => length);
+  for (const length of operator.length === 1 ? lengths : lengths.reverse()) {
+    const cut = operator.startsWith('#') ? length : chars.length - length;
+    const [head, tail] = [chars.slice(0, cut).join(''), chars.slice(cut).join('')];
+    const [taken, left] = operator.startsWith('#') ? [head, tail] : [tail, head];
+    if (matcher.test(taken)) return left;
+  }
+  return value;
+}
+
+function shellPattern(pattern: string): string {
+  return pattern.replace(/./gsu, (char) => (char === '*' ? '.*' : char === '?' ? '.' : literal(char)));
 }

@@ -51,6 +51,8 @@ export interface BuildRequest {
     text: string;
     /** The syntax in it that not every builder knows, such as `heredoc`, `RUN --mount` or `COPY --parents`. */
     features: string[];
+    /** What its `RUN` instructions bind-mount from. */
+    binds: ('context' | 'stage')[];
     /** The named stages that the target needs, less the target itself. */
     stages: string[];
     /** How many lines of `text` there are up to the end of the target's stage. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { BuildRequest } from './builder.js';
-import { directive } from './syntax.js';
+import { directive } from '../files/directive.js';
 
 /** The parser refuses a line of 64 kB. */
 const LONGEST_LINE = 60_000;

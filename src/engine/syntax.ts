@@ -1,3 +1,4 @@
+import { directive } from '../files/directive.js';
 import type { Unsupported } from './backend.js';
 import type { BuildRequest } from './builder.js';
 import { isOlder, USE_BUILDX } from './support.js';
@@ -16,16 +17,6 @@ const SINCE: Record<string, { buildkit: string; buildah?: string }> = {
   '--exclude': { buildkit: '0.25', buildah: '1.38' },
   '--parents': { buildkit: '0.26', buildah: '1.40' },
 };
-
-/** The value of a parser directive, such as `# syntax=…`. Directives end at the first line that is none. */
-export function directive(dockerfile: string, name: 'syntax' | 'escape'): string | undefined {
-  for (const line of dockerfile.replace(/^#!.*\n/, '').split('\n')) {
-    const [, key, value] = /^\s*#\s*(syntax|escape|check)\s*=\s*(.+?)\s*$/i.exec(line) ?? [];
-    if (key === undefined) return undefined;
-    if (key.toLowerCase() === name) return value;
-  }
-  return undefined;
-}
 
 export function unsupportedByBuildKit(request: BuildRequest, version: string | undefined): Unsupported[] {
   // The frontend that these name is the judge of what it knows.

@@ -11,29 +11,41 @@ export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
 
-const TOKEN = /\*\*\/?|\\.|\[(?:\\.|[^\\\]])+\]|./gsu;
-
-/**
- * Translates a pattern of a `.dockerignore` or a `COPY` into the source of a regular expression. The syntax is that
- * of Go's `filepath.Match`, plus `**`. Unlike in npm's globs, braces and parentheses are plain text and a leading dot
- * is not special. Throws a SyntaxError where Docker rejects the pattern too.
- */
-export function globSource(pattern: string): string {
-  const source = pattern.replace(TOKEN, (token: string, offset: number) => {
-    if (token.startsWith('**')) return offset + token.length === pattern.length ? '.*' : '(?:.*/)?';
-    if (token === '*') return '[^/]*';
-    if (token === '?') return '[^/]';
-    if (token === '[' || token === '\\') throw new SyntaxError(`"${token}" is not closed`);
-    if (token.startsWith('[')) return token.replace(/\\(\w)/g, '$1');
-    return escapeRegExp(token.startsWith('\\') ? token.slice(1) : token);
-  });
-  return new RegExp(source).source;
+/** One character, as a regular expression with the `u` flag takes it anywhere. */
+export function literal(char: string): string {
+  return /^\w$/.test(char) ? char : `\\u{${(char.codePointAt(0) ?? 0).toString(16)}}`;
 }
 
-/** A test for one file's or folder's name. Within a name, two stars mean no more than one. */
+const TOKEN = /\*+|\\.|\[\^?(?:\\.|[^\\\]])+\]|./gsu;
+const CLASS_ITEM = /(\\.|[^\\-])(?:-(\\.|[^\\-]))?|./gsu;
+
+/**
+ * A test for one file's or folder's name, in the syntax of Go's `filepath.Match`. Unlike in npm's globs, braces and
+ * parentheses are plain text and a leading dot is not special. Throws a SyntaxError where Go rejects the pattern too.
+ */
 export function segmentTest(segment: string): (name: string) => boolean {
   if (!/[*?[\\]/.test(segment)) return (name) => name === segment;
-  const single = segment.replace(/\\.|\*+/gs, (token) => (token.startsWith('*') ? '*' : token));
-  const matcher = new RegExp(`^${globSource(single)}$`, 's');
+  const source = segment.replace(TOKEN, (token) => {
+    if (token.startsWith('*')) return '.*';
+    if (token === '?') return '.';
+    if (token === '[' || token === '\\') throw new SyntaxError(`"${token}" is not closed`);
+    return token.startsWith('[') ? classSource(token) : literal(unescaped(token));
+  });
+  const matcher = new RegExp(`^${source}$`, 'su');
   return (name) => matcher.test(name);
+}
+
+function classSource(token: string): string {
+  const mark = token.startsWith('[^') ? '^' : '';
+  const items = token.slice(1 + mark.length, -1).replace(CLASS_ITEM, (_, low?: string, high?: string) => {
+    if (low === undefined) throw new SyntaxError(`a range in ${token} lacks an end`);
+    const [from, to] = [unescaped(low), unescaped(high ?? low)];
+    // To Go, a range that runs backwards is empty.
+    return (from.codePointAt(0) ?? 0) > (to.codePointAt(0) ?? 0) ? '' : `${literal(from)}-${literal(to)}`;
+  });
+  return `[${mark}${items}]`;
+}
+
+function unescaped(token: string): string {
+  return token.startsWith('\\') ? token.slice(1) : token;
 }

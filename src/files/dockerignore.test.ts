@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { escapeGlob, globSource, segmentTest } from './docker-glob.js';
+import { escapeGlob, segmentTest } from './docker-glob.js';
 import { parseIgnoreRules } from './dockerignore.js';
 
 const rulesOf = (...lines: string[]) => parseIgnoreRules(lines.join('\n'), '.dockerignore');
@@ -57,18 +57,19 @@ describe('globs', () => {
   it('match just the path that was escaped', () => {
     const text = fc.string({ unit: fc.constantFrom(...'a*?[]\\!#(){}+$^|.é/'), minLength: 1, maxLength: 4 });
     const property = fc.property(text, text, (one, other) => {
-      const matcher = new RegExp(`^${globSource(escapeGlob(one))}$`);
-      expect([matcher.test(one), matcher.test(other)]).toEqual([true, one === other]);
+      const matches = segmentTest(escapeGlob(one));
+      expect([matches(one), matches(other)]).toEqual([true, one === other]);
     });
     fc.assert(property, { seed: 2, numRuns: 1000 });
   });
 });
 
 describe('ignore rules', () => {
-  it('let the last rule that covers a path decide', () => {
+  it('let the last rule that covers a path decide for Buildah', () => {
     const property = fc.property(fc.array(rule, { maxLength: 4 }), path, (rules, names) => {
       const last = rules.findLast(({ segments }) => covers(segments, names));
-      expect(rulesOf(...rules.map(textOf)).excludes(names.join('/'))).toBe(last?.exception === false);
+      const sentTo = rulesOf(...rules.map(textOf)).sentTo(names.join('/'));
+      expect(['none', 'docker'].includes(sentTo)).toBe(last?.exception === false);
     });
     fc.assert(property, { seed: 3, numRuns: 3000 });
   });
@@ -77,7 +78,7 @@ describe('ignore rules', () => {
     const property = fc.property(fc.array(rule, { maxLength: 4 }), path, path, (rules, folder, below) => {
       const read = rulesOf('*', ...rules.map(textOf));
       fc.pre(read.excludesAllOf(folder.join('/')));
-      expect(read.excludes([...folder, ...below].join('/'))).toBe(true);
+      expect(read.sentTo([...folder, ...below].join('/'))).toBe('none');
     });
     fc.assert(property, { seed: 4, numRuns: 1000 });
   });
@@ -96,7 +97,7 @@ describe('ignore rules', () => {
     expect(rulesOf(line).excludes(file)).toBe(excluded);
   });
 
-  it.each(['a[', '!', 'a\\', '[b-a]'])('refuse %s, and name the file', (line) => {
+  it.each(['a[', '!', 'a\\', '[b-a]', '[a-]', 'dist\\main'])('refuse %s, and name the file', (line) => {
     expect(() => rulesOf(line)).toThrow(`Cannot read .dockerignore: the pattern "${line}" is not valid`);
   });
 

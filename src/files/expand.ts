@@ -4,7 +4,7 @@ import { codeOf } from '../errors/failure.js';
 import { hasWildcard, segmentTest } from './docker-glob.js';
 import { joinPath } from './paths.js';
 
-/** No wildcard matches these: they are large, and differ from machine to machine. */
+/** `**` does not enter these: they are large, and differ from machine to machine. */
 const MACHINE_FOLDERS = new Set(['.git', '.nx', 'node_modules']);
 
 export function entriesOf(folder: string): Dirent[] {
@@ -25,21 +25,27 @@ function unlessAbsent<T>(read: () => T): T | undefined {
   }
 }
 
-/** The files, links and folders on disk that a pattern in Docker's syntax matches, from a folder of the workspace. */
-export function expandGlob(root: string, from: string, pattern: string): string[] {
-  const children = (folder: string): Dirent[] =>
-    entriesOf(join(root, folder)).filter(({ name }) => !MACHINE_FOLDERS.has(name));
+/**
+ * The files, links and folders on disk that a pattern in Docker's syntax matches, from a folder of the workspace. Only with
+ * `everything` does a wildcard match `node_modules` and its like.
+ */
+export function expandGlob(root: string, from: string, pattern: string, everything: boolean = false): string[] {
+  const children = (folder: string, all: boolean): Dirent[] =>
+    entriesOf(join(root, folder)).filter(({ name }) => all || !MACHINE_FOLDERS.has(name));
   const tree = (folder: string): string[] => [
     folder,
-    ...children(folder).flatMap((entry) => (entry.isDirectory() ? tree(joinPath(folder, entry.name)) : [])),
+    ...children(folder, false).flatMap((entry) => (entry.isDirectory() ? tree(joinPath(folder, entry.name)) : [])),
   ];
   const step = (folders: string[], segment: string): string[] => {
     // Without --parents, Docker takes `**` for `*`, which matches a link to a folder too.
     if (segment === '**') return [...folders.flatMap(tree), ...step(folders, '*')];
-    if (!hasWildcard(segment)) return folders.map((folder) => joinPath(folder, segment));
+    // A backslash is an escape only from the first wildcard on.
+    const names = segment.includes('\\') ? [segment, segment.replace(/\\(.)/gs, '$1')] : [segment];
+    const named = folders.flatMap((folder) => names.map((name) => joinPath(folder, name)));
+    if (!hasWildcard(segment.replace(/\\./gs, ''))) return named;
     const matches = segmentTest(segment);
     return folders.flatMap((folder) =>
-      children(folder).flatMap(({ name }) => (matches(name) ? [joinPath(folder, name)] : [])),
+      children(folder, everything).flatMap(({ name }) => (matches(name) ? [joinPath(folder, name)] : [])),
     );
   };
   const paths = pattern.split('/').filter(Boolean).reduce(step, [from]);

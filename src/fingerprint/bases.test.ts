@@ -27,7 +27,7 @@ describe('a base image', () => {
   });
 
   it('is refused where its name cannot be told, unless trackBase is off', async () => {
-    const dockerfile = 'ARG TAG=v1\nFROM registry.example/node:${TAG#v}';
+    const dockerfile = 'ARG TAG=v1\nFROM registry.example/node:${TAG^}';
     await expect(basesOf(dockerfile)).rejects.toThrow(
       'Cannot tell which image docker/api.Dockerfile uses (line 2',
     );

@@ -156,7 +156,7 @@ describe('the lockfile', () => {
       'view',
       'api web',
     ],
-    ['any dependency, where the Dockerfile is not understood', api('COPY ${A%x} .'), 'view', 'api web'],
+    ['any dependency, where the Dockerfile is not understood', api('COPY ${A^^} .'), 'view', 'api web'],
     [
       'any dependency of an image of no project that takes it',
       { ...entry({ project: null }), ...api('COPY *.json .') },

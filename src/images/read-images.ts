@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { toldToEngine } from '../config/engine-args.js';
 import { withEngineDefaults } from '../config/engine-variables.js';
 import type { ImageOptions } from '../config/options.js';
 import { imageOptionsOf } from '../config/settings.js';
@@ -34,9 +35,10 @@ export function readImages(
     const dockerfile = parsed.get(text) ?? parseDockerfile(text);
     parsed.set(text, dockerfile);
     refuseGarbled(dockerfile, image.dockerfile);
-    const analysis = analyzeDockerfile(dockerfile, image.options, image.dockerfile);
+    const told = toldToEngine(image.options, env);
+    const analysis = analyzeDockerfile(dockerfile, told, image.dockerfile);
     const named = [...analysis.contexts].map(
-      (name) => [name, image.options.buildContexts?.[name] ?? ''] as const,
+      (name) => [name, told.buildContexts?.[name] ?? ''] as const,
     );
     const references = new Set([
       ...analysis.images.map(({ reference }) => reference),

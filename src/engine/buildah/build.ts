@@ -28,9 +28,7 @@ export interface BuildahAbilities {
 
 /** Whether a cached layer could hold what was built from older files. */
 function mayBeStale({ dockerfile }: BuildRequest, { overlooksMounts }: BuildahAbilities): boolean {
-  return Array.from(dockerfile.text.matchAll(/--mount=(\S+)/g), ([, mount = '']) => mount)
-    .filter((mount) => !/\btype=["']?(cache|tmpfs|secret|ssh)\b/.test(mount))
-    .some((mount) => overlooksMounts[mount.includes('from=') ? 'stage' : 'context']);
+  return dockerfile.binds.some((origin) => overlooksMounts[origin]);
 }
 
 export function canUseLayers(

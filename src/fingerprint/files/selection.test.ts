@@ -76,7 +76,7 @@ table('sources', [
   ['a stage that the target does not need', { 'docker/api.Dockerfile': `${scratch('COPY a.txt .')}${scratch()}` }, edit('a.txt'), ''],
   ['a stage that the target option names', { 'docker/api.Dockerfile': 'FROM scratch AS a\nCOPY a.txt .\nFROM scratch', ...options({ target: 'a' }) }, edit('a.txt'), 'api'],
   ['a path from a build argument', { ...api('ARG FILE=a.txt', 'COPY $FILE .'), ...options({ buildArgs: { FILE: 'b.txt' } }) }, edit('b.txt'), 'api'],
-  ['another project, where the Dockerfile is not understood', api('COPY ${A%x} .'), edit('packages/tools/index.js'), 'api'],
+  ['another project, where the Dockerfile is not understood', api('COPY ${A^^} .'), edit('packages/tools/index.js'), 'api'],
 ]);
 
 // prettier-ignore
@@ -167,7 +167,7 @@ describe('a pruned context', () => {
       options({ context: 'pruned', inputs: ['packages/web/*.js'] }),
       ['packages/tools'],
     ],
-    ['nothing where the Dockerfile is not understood', api('COPY ${A%x} .'), []],
+    ['nothing where the Dockerfile is not understood', api('COPY ${A^^} .'), []],
   ])('leaves out %s', async (_, setup, omit) => {
     expect((await new Sandbox(ACME, pruned, setup).inputs()).api!.omit).toEqual(omit);
   });

@@ -52,6 +52,7 @@ export async function buildRequest(
     dockerfile: {
       text: pinImages(text, analysis.images, pins),
       features: [...analysis.features],
+      binds: [...analysis.binds],
       stages: analysis.stages,
       targetEnd: analysis.targetEnd,
     },
