@@ -56,9 +56,11 @@ describe.each(kinds)('%s, with files that keep their size and time,', (kind) => 
       // The third build finds the stage in the cache, and the step's layers of both the others.
       for (const written of [first, randomUUID(), first]) {
         rewrite(root, 'source', written);
-        expect(await (await release(text, { dockerfile: { features: ['RUN --mount'], binds: ['context', 'stage'] } })).read('built')).toBe(
-          written,
-        );
+        expect(
+          await (
+            await release(text, { dockerfile: { features: ['RUN --mount'], binds: ['context', 'stage'] } })
+          ).read('built'),
+        ).toBe(written);
       }
     });
   }

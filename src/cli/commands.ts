@@ -43,11 +43,11 @@ export const HANDLERS: Record<Command, Handler> = {
   inputs: async ({ operands, only = [] }, request) => {
     const workspace = await readConfiguredWorkspace(request);
     const names = [...operands, ...only];
-    for (const warning of workspace.warnings) request.observer?.warning?.(warning);
     const result = await listInputs(
       workspace,
       names.length > 0 ? [...new Set(imagesNamed(workspace.images, names))] : workspace.images,
     );
+    for (const warning of result.warnings) request.observer?.warning?.(warning);
     return { document: result, print: (printer) => printInputs(printer, result) };
   },
 

@@ -44,18 +44,26 @@ export async function main(args: () => string[]): Promise<void> {
 }
 
 async function run(invocation: Invocation, human: Printer, stderr: Printer): Promise<CommandOutput> {
-  const { command, options, only, verbose = false } = invocation;
+  const { command, options, only, configuration, verbose = false } = invocation;
   const observer = display(human, stderr, verbose);
   try {
     return await interruptibly(async (signal) => {
       const checkout = { root: findRoot(process.cwd()), env: process.env, signal };
       // Git answers while the rest of the code loads. A failure is reported by whoever needs the answer.
-      const files = readWorkingTree(checkout);
+      const workingTree = readWorkingTree(checkout);
       const commit = command === 'inputs' ? undefined : headCommit(checkout);
-      void Promise.allSettled([files, commit]);
+      void Promise.allSettled([workingTree, workingTree.then(({ conversions }) => conversions()), commit]);
       const { HANDLERS } = await import('./commands.js');
       const choose: RunRequest['choose'] = only && ((images) => imagesNamed(images, only));
-      return HANDLERS[command](invocation, { ...checkout, files, commit, flags: options, choose, observer });
+      return HANDLERS[command](invocation, {
+        ...checkout,
+        workingTree,
+        commit,
+        flags: options,
+        configuration,
+        choose,
+        observer,
+      });
     });
   } finally {
     observer.stop();

@@ -19,6 +19,7 @@ export const COMMAND_FLAGS: Flag[] = flagsOf({
   only: { type: list('commas'), description: 'Only these images, and those that they are FROM' },
   shard: { type: text, description: 'Build share i/n of the images; do not version' },
   from: { type: list('repeat'), description: "For finalize: the shards' --json output" },
+  configuration: { type: text, description: "The configuration of the projects' Nx targets" },
   json: { type: toggle, description: 'Print one JSON document' },
   verbose: { type: toggle, description: "Show the engine's output" },
   help: { type: toggle, description: 'Show this help' },
@@ -32,6 +33,7 @@ export interface Invocation {
   only?: string[];
   shard?: string;
   from?: string[];
+  configuration?: string;
   json?: boolean;
   verbose?: boolean;
   help?: boolean;

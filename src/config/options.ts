@@ -39,6 +39,8 @@ export const IMAGE_OPTIONS = {
   tags: { type: list('commas'), description: 'Further tags, which only move forward' },
   context: { type: text, description: 'root, pruned, project or a path' },
   inputs: { type: list('repeat'), description: 'Further globs that count as a change' },
+  ignoreFiles: { type: list('repeat'), description: 'Globs that never count as a change' },
+  ignorePackages: { type: list('commas'), description: 'Development packages that do not count' },
   ignoreArgs: { type: list('commas'), description: 'Build arguments that do not count' },
   trackBase: { type: toggle, description: 'Count base images by digest, not by name' },
   target: { type: text, flag: 'build-target', description: 'The stage to build' },
@@ -75,6 +77,7 @@ export const RUN_OPTIONS = {
   insecureRegistries: { type: list('commas'), description: 'Hosts that may use plain HTTP' },
   all: { type: toggle, description: 'Version the unchanged images too' },
   force: { type: toggle, description: 'Rebuild, and release from an old commit too' },
+  strict: { type: toggle, description: 'Fail where the release may be wrong' },
   dryRun: { type: toggle, description: 'Only show the plan' },
   finalize: { type: toggle, description: 'Version the images after building' },
 } as const satisfies Record<string, OptionSpec>;

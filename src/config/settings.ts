@@ -65,6 +65,7 @@ function withDefaults(options: RunOptions): Settings {
     insecureRegistries: [],
     all: false,
     force: false,
+    strict: false,
     dryRun: false,
     finalize: true,
     ...options,

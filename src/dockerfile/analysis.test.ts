@@ -58,7 +58,11 @@ describe('the sources of a Dockerfile', () => {
       'FROM a AS base\nCOPY base /\nRUN true\nFROM a AS files\nCOPY files /\nFROM a AS build\nCOPY build /\nRUN true\n' +
         'FROM base\nCOPY --from=files / /\nCOPY --from=build / /\nCOPY own /\nRUN --mount=src=mounted,target=/m true',
     );
-    expect(sources.filter(({ isFinal }) => isFinal).map(({ pattern }) => pattern)).toEqual(['base', 'files', 'own']);
+    expect(sources.filter(({ isFinal }) => isFinal).map(({ pattern }) => pattern)).toEqual([
+      'base',
+      'files',
+      'own',
+    ]);
   });
 
   it('are understood despite a variable that no source uses', () => {

@@ -129,7 +129,11 @@ function follow(
     const name = use.reference.toLowerCase();
     const isIndex = keyword === 'COPY' && /^\d+$/.test(name);
     const stage = candidates.findLast((each) => (isIndex ? each.index === Number(name) : each.name === name));
-    const context = namedContextFor(stage?.name ?? use.reference, options.buildContexts, automatic.TARGETPLATFORM ?? '');
+    const context = namedContextFor(
+      stage?.name ?? use.reference,
+      options.buildContexts,
+      automatic.TARGETPLATFORM ?? '',
+    );
     if (context !== undefined) analysis.contexts.add(context);
     else if (stage) visit(stage);
     else if (name !== 'scratch') analysis.images.push(use);
@@ -152,7 +156,8 @@ function follow(
     if (origin && origin.context === undefined) return false;
     guarded(instruction, () => {
       const { patterns, excludes } = list.paths();
-      for (const pattern of patterns) add({ pattern, excludes, context: origin?.context }, isMount ? undefined : stage);
+      for (const pattern of patterns)
+        add({ pattern, excludes, context: origin?.context }, isMount ? undefined : stage);
     });
     return !isMount;
   };

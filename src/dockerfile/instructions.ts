@@ -87,7 +87,8 @@ export function triggerOf({ rest, lines, heredocs }: Instruction, escape: string
 }
 
 function heredocsOpenedBy(instruction: Instruction, escape: string): { name: string; stripsTabs: boolean }[] {
-  const { keyword, rest, head } = instruction.keyword === 'ONBUILD' ? triggerOf(instruction, escape) : instruction;
+  const { keyword, rest, head } =
+    instruction.keyword === 'ONBUILD' ? triggerOf(instruction, escape) : instruction;
   if (!['RUN', 'COPY', 'ADD'].includes(keyword) || !head.includes('<<') || jsonForm(rest)) return [];
   return (head.match(SHELL_WORD) ?? []).flatMap((word) => {
     const [, dash, name] = HEREDOC.exec(word) ?? [];

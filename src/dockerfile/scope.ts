@@ -70,7 +70,9 @@ export class Scope {
   assign({ rest }: Instruction): void {
     const [, key, text] = /^([^\s=]+)\s+(.*)$/s.exec(rest) ?? [];
     const pairs: [string, string | undefined][] = key === undefined ? this.#pairs(rest) : [[key, text]];
-    for (const [name, value] of pairs.map(([key, text]) => [this.#try(key), this.#try(text ?? '')] as const)) {
+    for (const [name, value] of pairs.map(
+      ([key, text]) => [this.#try(key), this.#try(text ?? '')] as const,
+    )) {
       // A name that cannot be told may be any.
       const names = typeof name === 'string' ? [name] : [...this.#values.keys()];
       for (const each of names) {
@@ -83,7 +85,9 @@ export class Scope {
   #valueOf(name: string): Value {
     if (this.#values.has(name)) return this.#values.get(name);
     // BuildKit sets PATH even on scratch.
-    return this.#open || name === 'PATH' ? new NotUnderstood(`$${name} may come from the base image`) : undefined;
+    return this.#open || name === 'PATH'
+      ? new NotUnderstood(`$${name} may come from the base image`)
+      : undefined;
   }
 
   #pairs(text: string): [name: string, written: string | undefined][] {

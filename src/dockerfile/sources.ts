@@ -43,8 +43,9 @@ export function sourceListsOf(instruction: Instruction, scope: Scope, escape: st
 function unquoted(flag: string, escape: string): string {
   const escaped = `${escapeRegExp(escape)}(.?)`;
   const plain = (text: string): string => text.replace(new RegExp(escaped, 'gs'), '$1');
-  return flag.replace(new RegExp(`${escaped}|(["'])((?:${escaped}|.)*?)\\2`, 'gs'), (_, char?: string, __?: string, quoted?: string) =>
-    char ?? plain(quoted ?? ''),
+  return flag.replace(
+    new RegExp(`${escaped}|(["'])((?:${escaped}|.)*?)\\2`, 'gs'),
+    (_, char?: string, __?: string, quoted?: string) => char ?? plain(quoted ?? ''),
   );
 }
 
@@ -65,9 +66,7 @@ function mountSources(mount: string, scope: Scope): SourceList | undefined {
     isBind: type === 'bind',
     paths: () => ({
       // A mount's source is a plain path.
-      patterns: [
-        inContext(scope.expand(fields.get('source') ?? '.').replace(/[*?[]/g, '[$&]')),
-      ],
+      patterns: [inContext(scope.expand(fields.get('source') ?? '.').replace(/[*?[]/g, '[$&]'))],
       excludes: [],
     }),
   };

@@ -15,7 +15,7 @@ const variable = fc.oneof(
     .tuple(name, fc.constantFrom('-', ':-', '+', ':+'), fc.oneof(plain, fc.constant('$SET')))
     .map((parts) => `\${${parts.join('')}}`),
   fc
-    .tuple(name, fc.constantFrom('#', '##', '%', '%%'), fc.constantFrom('a', '*b', '?*', '* ', 'b'))
+    .tuple(name, fc.constantFrom('#', '##', '%', '%%'), fc.constantFrom('a', '*b', '?*', '?', 'b'))
     .map((parts) => `\${${parts.join('')}}`),
 );
 const joined = (piece: fc.Arbitrary<string>, minLength = 0) =>

@@ -64,6 +64,8 @@ export interface BuildRequest {
   buildArgs: Record<string, string>;
   labels: Record<string, string>;
   options: BuildOptions;
+  /** Variables to set, or to unset, for this build alone. */
+  env?: NodeJS.ProcessEnv;
   /** Reuse no cached layer. */
   fresh: boolean;
   /** The version prefixes whose layer cache is trusted. Only the first one's is written. */

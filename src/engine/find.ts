@@ -62,7 +62,7 @@ function engineOf(backend: Backend, options: EngineOptions, isInsecure: (host: s
       );
     }
     checkText(request);
-    checkSecrets(request, backend.program);
+    checkSecrets(request, withEnv(backend.program, request.env ?? {}));
   }
 
   return {
@@ -75,7 +75,7 @@ function engineOf(backend: Backend, options: EngineOptions, isInsecure: (host: s
         return await backend.build({
           request,
           progress,
-          program: program(),
+          program: withEnv(program(), request.env ?? {}),
           registry,
           folder: scratch.path,
           isInsecure,

@@ -19,6 +19,13 @@ export function requestFor(text: string, changes: Changes = {}): BuildRequest {
     fresh: false,
     cacheScopes: ['rc'],
     ...changes,
-    dockerfile: { text, features: [], binds: [], stages: [], targetEnd: text.split('\n').length, ...changes.dockerfile },
+    dockerfile: {
+      text,
+      features: [],
+      binds: [],
+      stages: [],
+      targetEnd: text.split('\n').length,
+      ...changes.dockerfile,
+    },
   };
 }

@@ -96,7 +96,13 @@ function parseRule(line: string, index: number, file: string): Rule {
     if (written === '') throw new SyntaxError('"!" needs a pattern after it');
     const slashed = process.platform === 'win32' ? written.replaceAll('\\', '/') : written;
     const pattern = posix.normalize(slashed).replace(/^\/(?=.)|(?<=.)\/$/g, '');
-    return { index, exception, pattern, stem: pattern.replace(/[*?[\\].*/s, ''), matches: patternTest(pattern) };
+    return {
+      index,
+      exception,
+      pattern,
+      stem: pattern.replace(/[*?[\\].*/s, ''),
+      matches: patternTest(pattern),
+    };
   } catch (error) {
     throw new UsageError(`Cannot read ${file}: the pattern "${line}" is not valid: ${messageOf(error)}.`);
   }

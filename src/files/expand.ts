@@ -26,15 +26,22 @@ function unlessAbsent<T>(read: () => T): T | undefined {
 }
 
 /**
- * The files, links and folders on disk that a pattern in Docker's syntax matches, from a folder of the workspace. Only with
- * `everything` does a wildcard match `node_modules` and its like.
+ * The files, links and folders on disk that a pattern in Docker's syntax matches, from a folder of the workspace. For a
+ * source of a Dockerfile, `follow` says where each folder on the way leads, and a wildcard matches `node_modules` too.
  */
-export function expandGlob(root: string, from: string, pattern: string, everything: boolean = false): string[] {
+export function expandGlob(
+  root: string,
+  from: string,
+  pattern: string,
+  follow?: (path: string) => string,
+): string[] {
   const children = (folder: string, all: boolean): Dirent[] =>
     entriesOf(join(root, folder)).filter(({ name }) => all || !MACHINE_FOLDERS.has(name));
   const tree = (folder: string): string[] => [
     folder,
-    ...children(folder, false).flatMap((entry) => (entry.isDirectory() ? tree(joinPath(folder, entry.name)) : [])),
+    ...children(folder, false).flatMap((entry) =>
+      entry.isDirectory() ? tree(joinPath(folder, entry.name)) : [],
+    ),
   ];
   const step = (folders: string[], segment: string): string[] => {
     // Without --parents, Docker takes `**` for `*`, which matches a link to a folder too.
@@ -45,10 +52,15 @@ export function expandGlob(root: string, from: string, pattern: string, everythi
     if (!hasWildcard(segment.replace(/\\./gs, ''))) return named;
     const matches = segmentTest(segment);
     return folders.flatMap((folder) =>
-      children(folder, everything).flatMap(({ name }) => (matches(name) ? [joinPath(folder, name)] : [])),
+      children(folder, follow !== undefined).flatMap(({ name }) =>
+        matches(name) ? [joinPath(folder, name)] : [],
+      ),
     );
   };
-  const paths = pattern.split('/').filter(Boolean).reduce(step, [from]);
+  const paths = pattern
+    .split('/')
+    .filter(Boolean)
+    .reduce((folders, segment) => step(follow ? folders.map(follow) : folders, segment), [from]);
   return [...new Set(paths)].filter((path) => statsOf(join(root, path))).sort();
 }
 

@@ -8,11 +8,11 @@ import type { Parts } from './parts.js';
 const ALWAYS_DECLARED = /^(?:BUILDKIT_\w+|SOURCE_DATE_EPOCH)$/;
 
 /** What the engine is told besides the Dockerfile: build arguments, variables and options. */
-export function argumentParts(image: Image, env: NodeJS.ProcessEnv): Parts {
+export function argumentParts(image: Image): Parts {
   const options = Object.entries(countedOptions(image));
   return {
     ...hashEach('arg', Object.entries(countedArguments(image))),
-    ...hashEach('env', Object.entries(engineVariables(image.options, env, image.root))),
+    ...hashEach('env', Object.entries(engineVariables(image.options, image.env, image.root))),
     ...hashEach(
       'option',
       options.map(([name, value]) => [name, JSON.stringify(value)]),

@@ -217,7 +217,7 @@ describe('the place of a workspace', () => {
     expect(await box.reasons({ 'my apps/common.txt': '1' })).toEqual({ api: ['../common.txt changed'] });
     expect(await box.reasons(below({ 'packages/tools/a': '' }))).toEqual({ api: ['packages/tools changed'] });
     expect(
-      await box.reasons({ 'my apps/other.txt': '1', ...below({ 'packages/tools/dist/a': '' }) }),
+      await box.reasons({ 'my apps/other.txt': '1', ...below({ 'packages/models/dist/a': '' }) }),
     ).toEqual({});
   });
 
@@ -259,6 +259,8 @@ describe('the listing', () => {
       buildArgs: ['TOKEN'],
       options: ['sbom'],
       variables: [],
+      waived: [],
+      waivedPackages: [],
       bases: ['registry.example/node:22'],
       notes: [],
     });

@@ -1,25 +1,35 @@
-import type { FileStates } from '../git/working-tree.js';
+import type { FileStates } from '../git/file-states.js';
 import type { ConfiguredWorkspace } from '../images/configured-workspace.js';
 import type { Image } from '../images/image.js';
 import { argumentParts } from './arguments.js';
-import { readCountedFiles } from './files/counted-files.js';
-import { hashOf } from './hash.js';
+import { type Departures, findDepartures } from './checkout.js';
+import { type CountedFiles, readCountedFiles } from './files/counted-files.js';
+import { filesTakenOf, type UncountedPath } from './files/git-ignored.js';
+import type { Selection } from './files/selection.js';
+import { waivedFiles } from './files/waived.js';
+import { readWorkspaceFiles, type WorkspaceFiles } from './files/workspace-files.js';
+import { hashEach, hashOf } from './hash.js';
 import { mapInTurns } from './in-turns.js';
-import { type CountedLockfile, lockfileCounter, packageParts } from './packages.js';
+import { manifestStates } from './manifests.js';
+import { type CountedLockfile, countLockfiles, packageParts } from './packages.js';
 import type { Parts } from './parts.js';
+import type { Waiver } from './waivers.js';
 
 /** What goes into an image from the workspace: its files, packages and arguments. Its base images are not among them. */
-export interface Inputs {
+export interface Inputs extends Departures, Pick<Selection, 'absent' | 'unbuilt' | 'unmatched' | 'omit'> {
   image: Image;
   parts: Parts;
-  /** Git-ignored paths that the Dockerfile or `inputs` names, and that hold nothing. */
-  absent: string[];
-  /** The globs of `inputs` that match no file. */
-  unmatched: string[];
-  /** The folders that a pruned context leaves out. */
-  omit: string[];
+  /** What git ignores, and the engine is sent all the same, though it does not count. */
+  unaccounted: UncountedPath[];
   /** The lists behind the parts. They can be long, so they are made on request. */
-  details(): { projects: string[]; files: FileStates; lockfiles: CountedLockfile[] };
+  details(): {
+    projects: string[];
+    files: FileStates;
+    lockfiles: CountedLockfile[];
+    waived: () => Map<Waiver, string[]>;
+    /** The packages that the manifests declare and that do not count. */
+    waivedPackages: string[];
+  };
 }
 
 /** Needs no registry and no engine. */
@@ -27,33 +37,80 @@ export async function readInputs(
   workspace: ConfiguredWorkspace,
   images: readonly Image[],
 ): Promise<Inputs[]> {
-  const countLockfiles = lockfileCounter(workspace);
-  return mapInTurns(await readCountedFiles(workspace, images), ([image, files]): Inputs => {
-    const { selection } = files;
-    const counted = countLockfiles(image, selection);
-    const names = counted.map(({ name }) => name);
-    const parts: Parts = {
-      dockerfile: hashOf(image.text),
-      ...files.parts(names),
-      ...packageParts(counted),
-      ...argumentParts(image, workspace.checkout.env),
-    };
-    const details: Inputs['details'] = () => {
-      const lockfiles = countLockfiles(image, selection);
-      const whole = lockfiles.flatMap(({ name, problem }) => (problem === undefined ? [] : name));
-      return {
-        projects: [...selection.projects].map(({ name }) => name).sort(),
-        files: files.states(names, [image.dockerfile, ...whole]),
-        lockfiles,
-      };
-    };
+  const workspaceFiles = await readWorkspaceFiles(workspace, images);
+  const counted = await readCountedFiles(workspace.checkout, workspaceFiles, images);
+  return Promise.all(
+    await mapInTurns(counted, ([image, files]) => inputsOf(image, files, workspace, workspaceFiles)),
+  );
+}
+
+async function inputsOf(
+  image: Image,
+  files: CountedFiles,
+  { checkout }: ConfiguredWorkspace,
+  workspaceFiles: WorkspaceFiles,
+): Promise<Inputs> {
+  const { selection } = files;
+  const counted = countLockfiles(image, selection, workspaceFiles);
+  const names = counted.map(({ name }) => name);
+  const manifests = manifestStates(image, selection, counted, workspaceFiles);
+  const parts: Parts = {
+    dockerfile: hashOf(image.text),
+    ...files.parts(names, manifests),
+    ...packageParts(counted),
+    ...buildParts(image, selection, workspaceFiles),
+    ...argumentParts(image),
+  };
+  const details: Inputs['details'] = () => {
+    const lockfiles = countLockfiles(image, selection, workspaceFiles);
+    const whole = lockfiles.flatMap(({ name, problem }) => (problem === undefined ? [] : name));
+    const states = files.states(names, [image.dockerfile, ...whole]);
+    const folders = ['', ...[...selection.projects].map(({ root }) => root)];
     return {
-      image,
-      parts,
-      absent: selection.absent,
-      unmatched: selection.unmatched,
-      omit: selection.omit,
-      details,
+      projects: [...selection.projects].map(({ name }) => name).sort(),
+      files: states,
+      lockfiles,
+      waived: () =>
+        waivedFiles(
+          image,
+          selection,
+          { files: states, lockfiles: names, manifests: manifests.keys() },
+          workspaceFiles,
+        ),
+      waivedPackages: [
+        ...new Set(folders.flatMap((folder) => [...(selection.leftOut?.(folder) ?? [])])),
+      ].sort(),
     };
-  });
+  };
+  const isSent = (uncounted: UncountedPath): boolean => {
+    for (const path of filesTakenOf(uncounted, workspaceFiles, selection.outputs))
+      if (!selection.isIgnored(path)) return true;
+    return false;
+  };
+  const { absent, unbuilt, unmatched, omit, uncounted } = selection;
+  return {
+    ...{ image, parts, absent, unbuilt, unmatched, omit, details },
+    unaccounted: uncounted.filter(
+      (each) =>
+        ['git-ignored', 'installed'].includes(each.waiver) && !selection.isIgnored(each.path) && isSent(each),
+    ),
+    ...(await findDepartures(checkout, image, selection, counted, workspaceFiles)),
+  };
+}
+
+/** What nx.json says of the builds whose output the image takes. */
+function buildParts({ env }: Image, { built }: Selection, { builds }: WorkspaceFiles): Parts {
+  const defaults = [
+    ...new Set([...built].map((project) => JSON.stringify(builds.defaultsOf(project)))),
+  ].filter((text) => text !== '{}');
+  const variables = [...built]
+    .flatMap((project) => builds.variablesOf(project))
+    .filter((name) => env[name] !== undefined);
+  return {
+    ...(defaults.length > 0 && { 'setting:targetDefaults of build': hashOf(defaults.sort().join('\n')) }),
+    ...hashEach(
+      'env',
+      variables.map((name) => [name, env[name] ?? '']),
+    ),
+  };
 }

@@ -1,6 +1,9 @@
 import { engineVariables } from '../config/engine-variables.js';
 import { countedArguments, countedOptions } from './arguments.js';
 import { readInputs } from './inputs.js';
+import { labelOf } from './packages.js';
+import { type Waiver, WAIVERS } from './waivers.js';
+import { lacksOf, warningsOf } from './warnings.js';
 import { byName, type Image } from '../images/image.js';
 import type { ConfiguredWorkspace } from '../images/configured-workspace.js';
 
@@ -9,11 +12,15 @@ export interface ImageInputs {
   name: string;
   project: string | null;
   dockerfile: string;
-  /** Its project and those that it depends on. */
+  /** Its project and those that it depends on or uses. */
   projects: string[];
   /** From the workspace root. A lockfile is among them only where it counts whole. */
   files: string[];
+  /** The files that a build can take and that do not count, or only in part, by the reason. */
+  waived: { reason: Waiver; description: string; files: string[] }[];
   packages: string[];
+  /** The packages that manifests declare for it and that do not count, unless one that counts needs them. */
+  waivedPackages: string[];
   buildArgs: string[];
   options: string[];
   /** The variables of the environment that the engine acts on. */
@@ -34,9 +41,11 @@ export async function listInputs(
   workspace: ConfiguredWorkspace,
   images: readonly Image[],
 ): Promise<InputsResult> {
-  const listed = (await readInputs(workspace, images)).map((inputs): ImageInputs => {
+  const all = await readInputs(workspace, images);
+  const listed = all.map((inputs): ImageInputs => {
     const { image, absent, unmatched } = inputs;
-    const { projects, files, lockfiles } = inputs.details();
+    const { projects, files, lockfiles, waived, waivedPackages } = inputs.details();
+    const byReason = waived();
     const understood = lockfiles.filter(({ problem }) => problem === undefined);
     return {
       name: image.name,
@@ -44,12 +53,14 @@ export async function listInputs(
       dockerfile: image.dockerfile,
       projects,
       files: [...files.keys()],
-      packages: [
-        ...new Set(understood.flatMap(({ lines }) => lines.map((line) => line.replace(/ .*/s, '')))),
-      ],
+      waived: (Object.keys(WAIVERS) as Waiver[])
+        .map((reason) => ({ reason, description: WAIVERS[reason], files: byReason.get(reason) ?? [] }))
+        .filter((each) => each.files.length > 0),
+      packages: [...new Set(understood.flatMap(({ lines }) => lines.map(labelOf)))],
+      waivedPackages,
       buildArgs: Object.keys(countedArguments(image)),
       options: Object.keys(countedOptions(image)),
-      variables: Object.keys(engineVariables(image.options, workspace.checkout.env, image.root)),
+      variables: Object.keys(engineVariables(image.options, image.env, image.root)),
       bases: [...image.bases, ...new Set(image.parents.values())],
       notes: [
         ...image.analysis.notUnderstood.map(
@@ -63,5 +74,8 @@ export async function listInputs(
       ],
     };
   });
-  return { images: listed.sort(byName), warnings: workspace.warnings };
+  return {
+    images: listed.sort(byName),
+    warnings: [...workspace.warnings, ...lacksOf(all), ...warningsOf(all)],
+  };
 }

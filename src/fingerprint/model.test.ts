@@ -30,7 +30,7 @@ const PATHS = [
 interface Source {
   text: string;
   takes: Meaning;
-  kind: 'file' | 'folder' | 'output' | 'span';
+  kind: 'file' | 'folder' | 'project' | 'output' | 'span';
 }
 const SOURCES: Source[] = [
   { text: '.', takes: () => true, kind: 'span' },
@@ -40,7 +40,7 @@ const SOURCES: Source[] = [
   { text: '[bo]*.json', takes: (path) => path === 'base.json' || path === 'other.json', kind: 'file' },
   { text: 'packages/a*/main.js', takes: (path) => /^packages\/ab?\/main/.test(path), kind: 'file' },
   ...NAMES.flatMap((name): Source[] => [
-    { text: `packages/${name}`, takes: under(`packages/${name}`), kind: 'folder' },
+    { text: `packages/${name}`, takes: under(`packages/${name}`), kind: 'project' },
     { text: `packages/${name}/dist`, takes: under(`packages/${name}/dist`), kind: 'output' },
     { text: `/packages/${name}/docs/guide.md`, takes: under(`packages/${name}/docs`), kind: 'file' },
   ]),
@@ -57,7 +57,7 @@ const RULES: { text: string; covers: Meaning }[] = [
 const FORMS = [
   (source: string) => `COPY ${source} /x/`,
   (source: string) => `add ["${source}", "/x/"]`,
-  (source: string) => `ARG SOURCE=${source}\nCOPY --link \\\n  \${SOURCE} /x/`,
+  (source: string) => `ARG START=${source[0]}\nCOPY --link \\\n  \${START}${source.slice(1)} /x/`,
 ];
 
 const copies = fc.array(fc.record({ source: fc.constantFrom(...SOURCES), form: fc.constantFrom(...FORMS) }), {
@@ -92,25 +92,34 @@ function filesOf({ edges, dockerfiles, rules, ignoresMarkdown }: World): Files {
     ...NAMES.map((name) => [`packages/${name}/package.json`, manifest(name, ...needs(name))]),
     // With a second file, no edit empties a folder.
     ...NAMES.map((name) => [`packages/${name}/dist/other.js`, '']),
+    ...NAMES.map((name) => [`packages/${name}/other.js`, '']),
     ['config/other', ''],
     ...IMAGES.map((name, at) => [`docker/${name}.Dockerfile`, texts[at]]),
   ]);
 }
 
 function counts({ edges, dockerfiles, rules, ignoresMarkdown }: World, image: string, path: string): boolean {
-  const needed = new Set([image]);
-  for (const name of needed) for (const [from, to] of edges) if (from === name) needed.add(to);
   const { first, last, needsFirst } = dockerfiles[IMAGES.indexOf(image)]!;
-  const isSent = rules.findLast(({ covers }) => covers(path))?.text.startsWith('!') ?? true;
-  const taken = (kind: Source['kind']) =>
-    isSent &&
-    [...last, ...(needsFirst ? first : [])].some(({ source }) => source.kind === kind && source.takes(path));
+  const sources = [...last, ...(needsFirst ? first : [])].map(({ source }) => source);
+  const isSent = (file: string) => rules.findLast(({ covers }) => covers(file))?.text.startsWith('!') ?? true;
+  const names = (kind: Source['kind'], file: string) =>
+    sources.some((it) => it.kind === kind && it.takes(file));
+  const taken = (kind: Source['kind'], file = path) => isSent(file) && names(kind, file);
+
+  const spans = sources.some(({ kind }) => kind === 'span');
+  const isCopied = (name: string) =>
+    names('project', `packages/${name}`) ||
+    IN_PROJECT.some((file) => taken('file', `packages/${name}/${file}`));
+  const isUsed = (name: string) => names('output', `packages/${name}/dist`) || (spans && isCopied(name));
+  const needed = new Set([image, ...NAMES.filter(isUsed)]);
+  for (const name of needed) for (const [from, to] of edges) if (from === name) needed.add(to);
   const owner = /^packages\/(\w+)\//.exec(path)?.[1];
 
-  if (path.includes('/dist/')) return taken('output');
-  if (taken('file')) return true;
+  if (path.includes('/dist/'))
+    return taken('output') || taken('project') || (taken('span') && needed.has(owner!));
+  if (taken('file') || taken('folder')) return true;
   if (ignoresMarkdown && path.endsWith('.md')) return false;
-  if (taken('folder')) return true;
+  if (taken('project')) return true;
   return owner ? needed.has(owner) : taken('span') && path !== 'README.md' && !path.startsWith('.github/');
 }
 

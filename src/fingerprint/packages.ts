@@ -1,9 +1,9 @@
 import type { Image } from '../images/image.js';
-import type { Project } from '../workspace/project.js';
-import type { Workspace } from '../workspace/workspace.js';
-import { hashEach, remembered } from './hash.js';
-import { type Importer, type Lockfile, LOCKFILE_NAMES, readLockfile } from '../lockfile/index.js';
+import { type Lockfile, LOCKFILE_NAMES } from '../lockfile/index.js';
 import type { Selection } from './files/selection.js';
+import type { WorkspaceFiles } from './files/workspace-files.js';
+import { hashEach } from './hash.js';
+import { importersOf } from './lockfiles.js';
 import type { Parts } from './parts.js';
 
 export interface CountedLockfile {
@@ -21,29 +21,39 @@ export function packageParts(lockfiles: readonly CountedLockfile[]): Parts {
   );
 }
 
-/** Gives a function that says what the workspace's lockfiles resolve for an image. Each is parsed once, if at all. */
-export function lockfileCounter(
-  workspace: Workspace,
-): (image: Image, selection: Selection) => CountedLockfile[] {
-  const { root, manifest, files, projects } = workspace;
-  const importersOf = (chosen: Iterable<Project>): Importer[] => [
-    { root: '', manifest: manifest ?? {} },
-    ...[...chosen].flatMap((project) =>
-      project.manifest && project.root !== '' ? { root: project.root, manifest: project.manifest } : [],
-    ),
-  ];
-  const names = LOCKFILE_NAMES.filter((name) => files.has(name));
-  const lockfiles = new Map<string, Lockfile>();
-  return (image, selection) =>
-    names
-      // An image of no project installs nothing of ours unless it takes the lockfile, and then may install any of it.
-      .filter((name) => image.project !== undefined || selection.files.has(name))
-      .map((name) => {
-        const lockfile = remembered(lockfiles, name, () =>
-          readLockfile(root, name, importersOf(projects.all)),
-        );
-        const chosen = image.project ? new Set([...selection.projects, ...selection.copied]) : projects.all;
-        const lines = lockfile.resolve(importersOf(chosen));
-        return { name, problem: lockfile.problem, lines };
-      });
+/** What the workspace's lockfiles resolve for an image. */
+export function countLockfiles(
+  image: Image,
+  selection: Selection,
+  workspaceFiles: WorkspaceFiles,
+): CountedLockfile[] {
+  // An image of no project installs nothing of ours unless it takes the lockfile, and then may install any of it.
+  const counts = (name: string): boolean =>
+    (selection.projects.size > 0 || selection.files.has(name)) && !selection.isIgnored(name);
+  if (!LOCKFILE_NAMES.some(counts)) return [];
+  return workspaceFiles
+    .lockfiles()
+    .filter(({ name }) => counts(name))
+    .map((lockfile) => ({
+      name: lockfile.name,
+      problem: lockfile.problem,
+      lines: resolveFor(lockfile, image, selection, workspaceFiles),
+    }));
+}
+
+export function resolveFor(
+  lockfile: Lockfile,
+  image: Image,
+  selection: Selection,
+  workspaceFiles: WorkspaceFiles,
+): string[] {
+  const chosen = image.project
+    ? new Set([...selection.projects, ...selection.copied])
+    : workspaceFiles.projects.all;
+  return lockfile.resolve(importersOf(workspaceFiles, chosen), selection.leftOut);
+}
+
+/** The package or setting that a line is for, as `name@version`. */
+export function labelOf(line: string): string {
+  return line.slice(0, line.indexOf(' '));
 }

@@ -36,6 +36,21 @@ export async function obtainCommit(
   return fetch(checkout, remote, shallow ? ['--depth=1'] : [], [commit]);
 }
 
+/** The last commit that two have in common; nothing where the clone's history does not show it. */
+export async function forkPoint(
+  checkout: Checkout,
+  commit: string,
+  head: string,
+): Promise<string | undefined> {
+  const { status, stdout } = await tryGit(checkout, ['merge-base', commit, head]);
+  return status === 0 ? stdout.trim() : undefined;
+}
+
+export async function changedBetween(checkout: Checkout, from: string, to: string): Promise<string[]> {
+  const args = ['diff-tree', '-r', '-z', '--name-only', '--relative', from, to];
+  return linesOf(await git(checkout, 'compare two commits', args), '\0');
+}
+
 /** The tree with no files: compared with it, every file has changed. */
 export async function emptyTree(checkout: Checkout): Promise<string> {
   return (await git(checkout, 'name the empty tree', ['hash-object', '-t', 'tree', '--stdin'])).trim();

@@ -12,12 +12,12 @@ export async function ignoredAmong(checkout: Checkout, paths: readonly string[])
   const input = paths.map((path) => `./${path}${PROBE}\0`).join('');
   // A user's own ignore file is left out, so that every machine gets the same answer.
   const args = ['-c', 'core.excludesFile=/dev/null', 'check-ignore', '--no-index', '--stdin', '-z'];
-  const { status, stdout } = await tryGit(checkout, args, { input, env: { GIT_FLUSH: '0' } });
+  const { status, stdout, stderr } = await tryGit(checkout, args, { input, env: { GIT_FLUSH: '0' } });
   if (status === 0 || status === 1) {
     return new Set(linesOf(stdout, '\0').map((path) => path.slice('./'.length, -PROBE.length)));
   }
   // Git stops at the first path that it will not answer for, such as one behind a link.
-  if (paths.length === 1) return new Set();
+  if (paths.length === 1 || !stderr.includes(PROBE)) return new Set();
   const middle = paths.length >> 1;
   const first = await ignoredAmong(checkout, paths.slice(0, middle));
   return new Set([...first, ...(await ignoredAmong(checkout, paths.slice(middle)))]);

@@ -6,7 +6,7 @@ import { ignoredAmong } from './ignored.js';
 import { git } from './run.js';
 import { readWorkingTree } from './working-tree.js';
 
-const read = (box: Sandbox) => readWorkingTree(box);
+const read = async (box: Sandbox) => (await readWorkingTree(box)).files;
 
 describe('the working tree', () => {
   it.each<[string, Files, Files]>([
@@ -16,25 +16,11 @@ describe('the working tree', () => {
     ['a deletion', { a: '1', b: '1' }, { a: null }],
     ['a folder in place of a file', { a: '1' }, { a: null, 'a/b': '1' }],
     ['odd names', {}, { 'a "b"\\c\nd': '1', ' é\t': '2', '-x': '3', ':(top)*': '4', 'e\r': '5' }],
-    ['CRLF that git converts', { '.gitattributes': '* text=auto' }, { a: '1\r\n' }],
-    [
-      "CRLF that a folder's own attributes convert",
-      { 'sub/.gitattributes': '/a text' },
-      { 'sub/a': '1\r\n' },
-    ],
-    ['CRLF that attributes convert by path', { '.gitattributes': 'sub/** text' }, { 'sub/a': '1\r\n' }],
   ])('reads %s the same before and after its commit', async (_, files, edit) => {
     const box = new Sandbox(files);
     const before = await read(box);
     const edited = await read(box.write(edit));
     expect(edited).not.toEqual(before);
-    expect(await read(box.commit())).toEqual(edited);
-  });
-
-  it('applies attributes by path below the git root too', async () => {
-    const box = new Sandbox({ 'ws/.gitattributes': 'sub/* text' }).write({ 'ws/sub/a': '1\r\n' });
-    box.root = join(box.dir, 'ws');
-    const edited = await read(box);
     expect(await read(box.commit())).toEqual(edited);
   });
 

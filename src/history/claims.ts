@@ -6,7 +6,7 @@ import type { TagLists } from './repositories.js';
 export interface Claim {
   version: string;
   commit: string;
-  /** Of the run's images. It starts with `x` where the user chose the version. */
+  /** Of the run's images. It starts with `x` where the user chose the version, and ends in zeros for a dirty checkout. */
   hash: string;
 }
 
@@ -17,6 +17,8 @@ export interface PlacedClaim extends Claim {
 }
 
 const COMMIT_LENGTH = 40;
+/** A mark within the hash leaves the claim readable to every release of lerna-docker that may race with this one. */
+const DIRTY = '000000';
 
 export function claimTag({ version, commit, hash }: Claim): string {
   return `claim-${version}-${commit.slice(0, COMMIT_LENGTH)}-${hash}`;
@@ -27,13 +29,19 @@ export function claimTag({ version, commit, hash }: Claim): string {
  * and must not take each other's claim for their own.
  */
 export function runHash(
-  images: readonly { name: string; digest: string }[],
+  images: readonly { name: string; digest: string; dirty?: boolean }[],
   run: { all: boolean; forced: boolean },
 ): string {
   const hash = hashOf(
     JSON.stringify([run.all, images.map(({ name, digest }) => `${name} ${digest}`).sort()]),
   );
-  return run.forced ? `x${hash.slice(0, 11)}` : hash.slice(0, 12);
+  const marked = run.forced ? `x${hash.slice(0, 11)}` : hash.slice(0, 12);
+  return images.some(({ dirty }) => dirty) ? marked.slice(0, -DIRTY.length) + DIRTY : marked;
+}
+
+/** Whether the run released uncommitted changes, so that its commit does not describe its images. */
+export function isDirty({ hash }: Claim): boolean {
+  return hash.endsWith(DIRTY);
 }
 
 export function isForced({ hash }: Claim): boolean {

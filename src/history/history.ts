@@ -10,6 +10,10 @@ export interface History {
   scheme: VersionScheme;
   /** Is told where a record cannot be read or written, and the run goes on. */
   warn: (message: string) => void;
+  /** Is told why the release may be wrong. That is a warning too, unless the run is strict. */
+  doubt: (message: string) => void;
+  /** Fails where a strict run has been told any doubt. */
+  refuseDoubts: () => void;
 }
 
 /** The git repository that a run works in. */

@@ -12,7 +12,7 @@ import { allTags, type TagLists } from './repositories.js';
  * earlier build back, as the rerun of an old pipeline does.
  */
 export async function findLaterRelease(
-  { clone, scheme, warn }: Omit<History, 'repositories'>,
+  { clone, scheme, doubt }: Omit<History, 'repositories'>,
   { force, prefix, gitTag }: Pick<Settings, 'force' | 'prefix' | 'gitTag'>,
   { tagLists, gitTags, retags }: { tagLists: TagLists; gitTags: GitTags; retags: boolean },
 ): Promise<string | undefined> {
@@ -35,7 +35,7 @@ export async function findLaterRelease(
       );
     }
     if (descends === undefined && retags) {
-      warn(
+      doubt(
         `Cannot tell whether ${version} is of a later commit than this one, because the history of ` +
           `${commit.slice(0, 7)} could not be fetched. If this is a rerun of an old pipeline, it rolls images back.`,
       );

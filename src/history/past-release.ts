@@ -1,5 +1,5 @@
 import { inOrder } from '../errors/in-order.js';
-import { claimsIn, isForced, isSettled, type PlacedClaim } from './claims.js';
+import { claimsIn, isDirty, isForced, isSettled, type PlacedClaim } from './claims.js';
 import type { Repositories, TagLists } from './repositories.js';
 
 /** What the claims on a version tell of the release that used it. */
@@ -10,6 +10,8 @@ export interface PastRelease {
   isFinished: boolean;
   /** The commits that account for all of the version's images. Several do only where their images are the same. */
   commits: string[];
+  /** Whether it holds changes that were not committed. */
+  isDirty: boolean;
 }
 
 /** Asks the registry only where several runs claimed the version: the digests then tell which of them used it. */
@@ -47,6 +49,7 @@ export async function readPastRelease(
   return {
     claimants: commitsOf(claims),
     isFinished,
+    isDirty: used.some(isDirty),
     commits: commitsOf(used).filter(
       (commit) => isFinished && cover(used.filter((claim) => claim.commit === commit)),
     ),

@@ -33,9 +33,15 @@ export async function readNewestVersions(
   return { own, baseline };
 }
 
-/** The versions that an image is compared with, the one that counts most first. A one-off version follows none of its own. */
-export function comparedVersions({ own, baseline }: NewestVersions, scheme: VersionScheme): ImageVersion[] {
-  return [scheme.isOrdered ? own : undefined, baseline].filter((version) => version !== undefined);
+/**
+ * The version that an image is compared with. Once it has one of the run's prefix, the baseline no longer stands for
+ * it: whoever follows that prefix has to be brought back too. A one-off version follows none of its own.
+ */
+export function comparedVersion(
+  { own, baseline }: NewestVersions,
+  scheme: VersionScheme,
+): ImageVersion | undefined {
+  return (scheme.isOrdered ? own : undefined) ?? baseline;
 }
 
 /** The version that makes an image with this digest unchanged, if there is one. */
@@ -44,5 +50,6 @@ export function matchingVersion(
   newest: NewestVersions,
   scheme: VersionScheme,
 ): ImageVersion | undefined {
-  return comparedVersions(newest, scheme).find((version) => version.digest === digest);
+  const compared = comparedVersion(newest, scheme);
+  return compared?.digest === digest ? compared : undefined;
 }

@@ -1,20 +1,25 @@
 import { type Environment, readEnvironment } from '../config/environment.js';
 import type { Options } from '../config/options.js';
-import { pluginOptions } from '../config/plugin-entry.js';
+import { pluginOptions, targetNameOf } from '../config/plugin-entry.js';
 import { UsageError } from '../errors/failure.js';
 import type { Checkout } from '../git/run.js';
+import type { Project } from '../workspace/project.js';
 import { type Known, readWorkspace, type Workspace } from '../workspace/workspace.js';
 import { discoverImages } from './discover.js';
 import type { Image } from './image.js';
+import type { ReleaseTask } from './options/nx-target.js';
 import { workspaceOptions } from './options/source.js';
 import { optionSources } from './options/sources.js';
 import { dockerfilePatterns } from './patterns.js';
 import { readImages } from './read-images.js';
+import { strayDockerfiles } from './strays.js';
 
 export interface WorkspaceRequest extends Checkout, Known {
   flags: Options;
   /** The Nx configuration that was asked for. */
   configuration?: string;
+  /** Under Nx, each project's task has its own configuration and environment. `target` is the inferred target's name. */
+  taskOf?: (project: Project | undefined, target: string) => ReleaseTask;
 }
 
 /** A workspace with its options and all its images. */
@@ -32,9 +37,13 @@ export async function readConfiguredWorkspace(request: WorkspaceRequest): Promis
   const { options: variables, ...environment } = readEnvironment(env);
   const workspace = await readWorkspace(checkout, request);
   const { nxJson } = workspace;
-  const sources = optionSources({ nxJson, plugin: pluginOptions(nxJson), configuration, variables, flags });
+  const plugin = pluginOptions(nxJson);
+  const taskOf = (project: Project | undefined): ReleaseTask =>
+    request.taskOf?.(project, targetNameOf(plugin)) ?? { configuration, env };
+  const sources = optionSources({ nxJson, plugin, taskOf, variables, flags });
   const options = workspaceOptions(sources);
-  const { images, warnings, ambiguous } = discoverImages(root, workspace.projects, options);
+  const { images, ambiguous, ...discovery } = discoverImages(root, workspace.projects, options);
+  const warnings = [...discovery.warnings, ...strayDockerfiles(workspace, images, options)];
   if (ambiguous.length > 0) throw new UsageError(ambiguous.map(({ message }) => message).join('\n'));
   if (images.length === 0) {
     const patterns = dockerfilePatterns(options).join(' or ');
@@ -48,7 +57,7 @@ export async function readConfiguredWorkspace(request: WorkspaceRequest): Promis
     ...workspace,
     ...environment,
     checkout,
-    images: readImages(root, images, sources, env),
+    images: readImages(root, images, sources, ({ project }) => taskOf(project).env),
     options,
     warnings: [...workspace.warnings, ...warnings],
   };

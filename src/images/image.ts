@@ -11,6 +11,8 @@ export interface Image {
   options: ImageOptions;
   /** What each source of options says for it, weakest first. */
   layers: (Options | undefined)[];
+  /** The environment that it is built in. Under Nx, that is its own task's. */
+  env: NodeJS.ProcessEnv;
   /** The workspace's folder. */
   root: string;
   /** The Dockerfile's text. */

@@ -23,7 +23,7 @@ export function dockerfilePatterns(options: Options): string[] {
 
 export function findDockerfiles(root: string, projects: ProjectGraph, patterns: string[]): FoundDockerfile[] {
   const found = patterns.flatMap((written): FoundDockerfile[] => {
-    const pattern = tidy(written.replace(/^\{workspaceRoot\}\//, '').replaceAll('\\', '/'));
+    const pattern = tidied(written);
     if (pattern.startsWith(IN_PROJECT)) {
       return projects.all.flatMap((project) =>
         matchesOf(root, project.root, pattern.slice(IN_PROJECT.length)).map(({ name, dockerfile }) => ({
@@ -42,6 +42,18 @@ export function findDockerfiles(root: string, projects: ProjectGraph, patterns: 
   });
   // The first pattern to match a file names it.
   return [...new Map(found.toReversed().map((file) => [file.dockerfile, file])).values()].reverse();
+}
+
+/** The paths that a pattern could match, whatever projects there are. */
+export function shapeOf(written: string): { shape: RegExp; isInProject: boolean } {
+  const pattern = tidied(written);
+  const isInProject = pattern.startsWith(IN_PROJECT);
+  const source = pattern.replace(IN_PROJECT, '').split('{name}').map(escapeRegExp).join('[^/]+');
+  return { shape: new RegExp(`${isInProject ? '(?:^|/)' : '^'}${source}$`), isInProject };
+}
+
+function tidied(written: string): string {
+  return tidy(written.replace(/^\{workspaceRoot\}\//, '').replaceAll('\\', '/'));
 }
 
 function matchesOf(root: string, folder: string, pattern: string): { name?: string; dockerfile: string }[] {

@@ -21,12 +21,13 @@ export function readImages(
   root: string,
   found: readonly FoundImage[],
   sources: readonly OptionSource[],
-  env: NodeJS.ProcessEnv,
+  envOf: (image: FoundImage) => NodeJS.ProcessEnv,
 ): Image[] {
   const withOptions = found.map((image) => {
     const layers = layersOf(image, sources);
     const options = expandNames(imageOptionsOf(layers), image) as ImageOptions;
-    return { ...image, layers, options: withEngineDefaults(options, env) };
+    const env = envOf(image);
+    return { ...image, layers, env, options: withEngineDefaults(options, env) };
   });
   const parentFor = parentFinder(withOptions);
   const parsed = new Map<string, Dockerfile>();
@@ -35,11 +36,9 @@ export function readImages(
     const dockerfile = parsed.get(text) ?? parseDockerfile(text);
     parsed.set(text, dockerfile);
     refuseGarbled(dockerfile, image.dockerfile);
-    const told = toldToEngine(image.options, env);
+    const told = toldToEngine(image.options, image.env);
     const analysis = analyzeDockerfile(dockerfile, told, image.dockerfile);
-    const named = [...analysis.contexts].map(
-      (name) => [name, told.buildContexts?.[name] ?? ''] as const,
-    );
+    const named = [...analysis.contexts].map((name) => [name, told.buildContexts?.[name] ?? ''] as const);
     const references = new Set([
       ...analysis.images.map(({ reference }) => reference),
       ...named.flatMap(([, value]) =>

@@ -101,5 +101,6 @@ export function readBun(text: string, path: string, all: readonly Importer[]): P
   return {
     entriesOf: ({ root, manifest }) => [manifests.has(root) ? workspaceAt(root) : workspace(root, manifest)],
     shared: [...settingsOf(without(lockfile, NOT_SETTINGS)), ...unclaimed(strays)],
+    recordsPeers: true,
   };
 }

@@ -17,7 +17,7 @@ const linesOf = (files: Record<string, string>) => read(files, [root]).resolve([
 
 test.each([
   ['package-lock.json', '{"lockfileVersion":1}', 'its format version, 1, is not supported'],
-  ['npm-shrinkwrap.json', '{"lockfileVersion":4}', 'its format version, 4, is not supported'],
+  ['npm-shrinkwrap.json', '{"lockfileVersion":5}', 'its format version, 5, is not supported'],
   ['package-lock.json', '{}', 'it names no format version'],
   ['package-lock.json', npm({}), 'it has no entry for a, which unnamed@workspace:. needs'],
   ['package-lock.json', npm({ 'node_modules/a': 7 }), 'its entry for node_modules/a is malformed'],

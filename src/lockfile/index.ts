@@ -3,14 +3,22 @@ import { join } from 'node:path';
 import { messageOf, UsageError } from '../errors/failure.js';
 import { decodeText, MEGABYTE } from '../files/text.js';
 import { readBun } from './bun.js';
+import { leavingOut, type LeftOut, linkedFolders } from './graph.js';
 import { digest, makeDescriber } from './lines.js';
-import { UnsupportedLockfile, type Importer, type ParsedLockfile } from './model.js';
+import {
+  memoize,
+  reach,
+  UnsupportedLockfile,
+  type Importer,
+  type LockEntry,
+  type ParsedLockfile,
+} from './model.js';
 import { readNpm } from './npm.js';
 import { readPnpm } from './pnpm.js';
 import { readYarnBerry } from './yarn-berry.js';
 import { readYarnClassic } from './yarn-classic.js';
 
-export type { Importer };
+export type { Importer, LeftOut };
 
 /** Throws `UnsupportedLockfile` where the file has to count whole. `all` is the root and every workspace package. */
 type Reader = (text: string, path: string, all: readonly Importer[]) => ParsedLockfile;
@@ -39,13 +47,21 @@ export interface Lockfile {
    * (or the setting's name), a space, and a hash of its content and edges. An importer is `name@workspace:folder`.
    * Where the lockfile counts whole, one line: its name and a hash of its text.
    */
-  resolve(importers: readonly Importer[]): string[];
+  resolve(importers: readonly Importer[], leftOut?: LeftOut): string[];
+  /** The folders of the workspace that it links an importer to. */
+  linksOf(folder: string): readonly string[];
+  /** Whether it shows which packages need which as peers. Yarn's do not. */
+  recordsPeers: boolean;
 }
 
-/** Reads the lockfile `name` of a workspace. `all` is the root and every workspace package. */
-export function readLockfile(workspaceRoot: string, name: string, all: readonly Importer[]): Lockfile {
+/** Reads the lockfile `name` of a workspace, or `bytes` in its place. `all` is the root and every workspace package. */
+export function readLockfile(
+  workspaceRoot: string,
+  name: string,
+  all: readonly Importer[],
+  bytes: Buffer = readBytes(join(workspaceRoot, name)),
+): Lockfile {
   const path = join(workspaceRoot, name);
-  const bytes = readBytes(path);
   const read = READERS[name];
   if (!read)
     return countedWhole(
@@ -57,28 +73,30 @@ export function readLockfile(workspaceRoot: string, name: string, all: readonly 
   const whole = digest(text);
   try {
     if (/^<{7}( |$)/m.test(text)) throw new UnsupportedLockfile('it has merge conflicts');
-    const resolve = resolverOf(read(text, path, all));
+    const parsed = read(text, path, all);
+    const edgesOf = memoize((entry: LockEntry) => entry.edges());
+    const entriesOf = (importers: readonly Importer[]): LockEntry[] =>
+      importers.flatMap((importer) => parsed.entriesOf(importer));
+    const describe = makeDescriber(edgesOf);
     // Following every edge now settles `problem` before any image asks.
-    resolve(all);
+    reach(parsed.shared, (entry) => edgesOf(entry).map(({ to }) => to));
+    const links = linkedFolders(entriesOf(all), edgesOf);
     return {
       name,
-      resolve(importers) {
+      resolve(importers, leftOut) {
         try {
-          return resolve(importers);
+          const entries = entriesOf(importers);
+          return describe([...parsed.shared, ...(leftOut ? leavingOut(entries, leftOut, edgesOf) : entries)]);
         } catch (error) {
           return countedWhole(name, whole, reasonOf(error)).resolve(importers);
         }
       },
+      linksOf: (folder) => links.get(folder) ?? [],
+      recordsPeers: parsed.recordsPeers === true,
     };
   } catch (error) {
     return countedWhole(name, whole, reasonOf(error));
   }
-}
-
-function resolverOf(parsed: ParsedLockfile): Lockfile['resolve'] {
-  const describe = makeDescriber();
-  return (importers) =>
-    describe([...parsed.shared, ...importers.flatMap((importer) => parsed.entriesOf(importer))]);
 }
 
 function readBytes(path: string): Buffer {
@@ -97,5 +115,5 @@ function reasonOf(error: unknown): string {
 }
 
 function countedWhole(name: string, hash: string, problem: string): Lockfile {
-  return { name, problem, resolve: () => [`${name} ${hash}`] };
+  return { name, problem, resolve: () => [`${name} ${hash}`], linksOf: () => [], recordsPeers: false };
 }

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { isObject } from '../files/json.js';
-import { memoize, printable, reach, type LockEntry } from './model.js';
+import { memoize, printable, reach, type Edge, type LockEntry } from './model.js';
 
 interface Vertex {
   label: string;
@@ -18,8 +18,9 @@ type ByVertex = Map<Vertex, string>;
  * chain of dependency names leads to the same package, however many copies the lockfile keeps of each.
  * Work is kept between calls.
  */
-export function makeDescriber(): (roots: readonly LockEntry[]) => string[] {
-  const edgesOf = memoize((locked: LockEntry) => locked.edges());
+export function makeDescriber(
+  edgesOf: (locked: LockEntry) => Edge[] = memoize((locked: LockEntry) => locked.edges()),
+): (roots: readonly LockEntry[]) => string[] {
   const identityFor = memoize((hash: string) => ({ hash, copies: 0 }));
   const vertexOf = memoize((locked: LockEntry): Vertex => {
     const identity = identityFor(digest(JSON.stringify([locked.label, locked.facts], sortKeys)));

@@ -29,6 +29,8 @@ export interface ParsedLockfile {
   entriesOf(importer: Importer): LockEntry[];
   /** What counts for every importer. */
   shared: LockEntry[];
+  /** Whether a package has an edge to each of its peers. */
+  recordsPeers?: boolean;
 }
 
 /** Makes the lockfile count whole. The message is the reason, a clause such as "it has no version". */

@@ -20,10 +20,10 @@ import {
 const SHARED_FLAGS = ['dev', 'optional', 'devOptional', 'peer', 'extraneous', 'ideallyInert'];
 const NOT_FACTS = [...ALL_KINDS, ...SHARED_FLAGS, 'name', 'deprecated', 'funding', 'license'];
 
-/** package-lock.json and npm-shrinkwrap.json, versions 2 and 3: a table of the folders of a `node_modules` tree. */
+/** package-lock.json and npm-shrinkwrap.json, versions 2 to 4: a table of the folders of a `node_modules` tree. */
 export function readNpm(text: string, path: string, all: readonly Importer[]): ParsedLockfile {
   const { lockfileVersion, packages } = parseJson(text, path);
-  if (!['2', '3'].includes(textOf(lockfileVersion))) throw unknownVersion(lockfileVersion);
+  if (!['2', '3', '4'].includes(textOf(lockfileVersion))) throw unknownVersion(lockfileVersion);
   if (packages === undefined) throw new UnsupportedLockfile('it lists no packages');
   const entries = tableOf(packages, 'packages');
   const manifests = new Map(all.map(({ root, manifest }) => [root, manifest]));
@@ -74,5 +74,6 @@ export function readNpm(text: string, path: string, all: readonly Importer[]): P
   return {
     entriesOf: ({ root, manifest }) => [manifests.has(root) ? lockedAt(root) : workspace(root, manifest)],
     shared: [],
+    recordsPeers: true,
   };
 }

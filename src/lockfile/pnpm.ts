@@ -50,6 +50,7 @@ export function readPnpm(text: string, path: string, all: readonly Importer[]): 
   return {
     entriesOf: (importer) => readings.flatMap((parsed) => parsed.entriesOf(importer)),
     shared: readings.flatMap(({ shared }) => shared),
+    recordsPeers: true,
   };
 }
 

@@ -1,4 +1,5 @@
 import { stringsOf } from '../files/json.js';
+import { DoubtfulRelease } from '../release/warnings.js';
 import { describeError } from '../report/error.js';
 import { Printer } from '../report/printer.js';
 import { printPlan, printResult } from '../report/summary.js';
@@ -32,12 +33,17 @@ export async function endRun(
   const handover = folder?.read(NOTES.handover) as Handover | undefined;
   try {
     const conclusion = handover
-      ? await concludeRun(handover.run, { env: withHandedOver(handover.env) }, handover.parts)
+      ? await concludeRun(
+          handover.run,
+          { env: withHandedOver(handover.env), task: handover.task },
+          handover.parts,
+        )
       : await concludeRun(nxRunOf(workspaceRoot, releases, startTime), { env: process.env });
     show(printer, conclusion);
   } catch (error) {
-    // With no release task in the run, nothing was at stake but a warning.
-    if (!handover && releases.length === 0) printer.warning(describeError(error));
+    // With no release task in the run, nothing was at stake but a warning, unless the run is strict.
+    if (!handover && releases.length === 0 && !(error instanceof DoubtfulRelease))
+      printer.warning(describeError(error));
     else throw withoutStack(describeError(error));
   }
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Options } from '../config/options.js';
 import { targetNameOf } from '../config/plugin-entry.js';
+import { describeInvocation, INVOCATION_VARIABLE } from './invocation.js';
 import { type HookContext, NOTES } from './nx-run.js';
 import { RUN_VARIABLE, RunFolder } from './run-folder.js';
 
@@ -13,10 +14,11 @@ const MOST_UNNAMED = 100;
 const folderOf = (id: string): RunFolder => new RunFolder(join(tmpdir(), `lerna-docker-run-${id}`));
 
 /** Names a folder for the run. Only a release task creates it, so other targets leave no trace. */
-export function preTasksExecution(_options: unknown, { id }: HookContext): void {
+export function preTasksExecution(options: Options | undefined, { id, argv = [] }: HookContext): void {
   const folder = folderOf(id ?? randomUUID());
   if (id === undefined && unnamed.push(folder) > MOST_UNNAMED) unnamed.shift();
   process.env[RUN_VARIABLE] = folder.path;
+  process.env[INVOCATION_VARIABLE] = describeInvocation(argv, process.env, targetNameOf(options));
 }
 
 export async function postTasksExecution(options: Options | undefined, context: HookContext): Promise<void> {

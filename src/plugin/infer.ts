@@ -4,18 +4,19 @@ import { checkPluginOptions, EXECUTOR, targetNameOf } from '../config/plugin-ent
 import { Failure } from '../errors/failure.js';
 import { objectOf, readJson } from '../files/json.js';
 import { baseName, isWithin, joinPath, leavesRoot } from '../files/paths.js';
-import { namedPaths, placedSources } from '../fingerprint/files/named-paths.js';
-import { ignoredAmong } from '../git/ignored.js';
+import { placedSources } from '../fingerprint/files/named-paths.js';
 import { discoverImages } from '../images/discover.js';
 import type { FoundImage, Image } from '../images/image.js';
 import type { OptionSource } from '../images/options/source.js';
 import { optionSources } from '../images/options/sources.js';
 import { withAncestors } from '../images/parents.js';
 import { readImages } from '../images/read-images.js';
+import { dependencyFinder } from '../workspace/edges.js';
 import { packageNameOf, projectsFromManifests } from '../workspace/manifests.js';
 import { type Project, ProjectGraph } from '../workspace/project.js';
 import { readRootFiles, type RootFiles } from '../workspace/root.js';
 import { readProjectFiles } from '../workspace/workspace.js';
+import { buildsToWaitFor, readOutputs } from './depends-on.js';
 
 /** Gives each project that has an image its release target. Nx's graph does not exist yet, so files have to tell. */
 export async function inferTargets(
@@ -35,7 +36,7 @@ export async function inferTargets(
     ),
   ];
   const images = readableImages(root, found, optionSources({ nxJson: rootFiles.nxJson, plugin: options }));
-  const ignored = await ignoredAmong({ root, env: process.env }, [...new Set(images.flatMap(namedPaths))]);
+  const outputsOf = await readOutputs(rootFiles, projects, images);
 
   return [...new Set(targeted.flatMap(({ project }) => project ?? []))].map((project) => {
     const own = targeted.filter((image) => image.project === project);
@@ -47,10 +48,7 @@ export async function inferTargets(
       ...own.map(({ dockerfile }) => dockerfile),
       ...needed.flatMap((image) => globsOf(image, project, projects)),
     ];
-    const outputs = needed
-      .flatMap(namedPaths)
-      .filter((path) => ignored.has(path) && baseName(path) !== 'node_modules');
-    const ofOthers = outputs.some((path) => projects.ownerOf(path) !== project);
+    const dependsOn = buildsToWaitFor(project, needed.flatMap(outputsOf), projects);
     const target: TargetConfiguration = {
       executor: EXECUTOR,
       cache: false,
@@ -58,7 +56,7 @@ export async function inferTargets(
         '{projectRoot}/**/*',
         ...new Set(globs.filter((glob) => !leavesRoot(glob)).map((glob) => `{workspaceRoot}/${glob}`)),
       ],
-      ...(outputs.length > 0 && { dependsOn: ofOthers ? ['build', '^build'] : ['build'] }),
+      ...(dependsOn.length > 0 && { dependsOn }),
       metadata: {
         description: `Builds, pushes and versions ${own.map(({ dockerfile }) => dockerfile).join(', ')}`,
         technologies: ['docker'],
@@ -82,13 +80,19 @@ function projectsAmong(rootFiles: RootFiles, paths: readonly string[]): ProjectG
     const targets = { ...objectOf(key.targets), ...objectOf(config.targets) };
     projects.set(folder, { name, packageName, root: folder, manifest, dependencies: [], targets });
   }
-  return new ProjectGraph([...projects.values()]);
+  const dependenciesOf = dependencyFinder([...projects.values()]);
+  return new ProjectGraph(
+    [...projects.values()].map((project) => ({
+      ...project,
+      dependencies: dependenciesOf(project.root, project.manifest),
+    })),
+  );
 }
 
 /** A Dockerfile that cannot be read is reported by the release, and must not stop the rest of Nx. */
 function readableImages(root: string, found: FoundImage[], sources: OptionSource[]): Image[] {
   try {
-    return readImages(root, found, sources, {});
+    return readImages(root, found, sources, () => ({}));
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     return found.length === 1 ? [] : found.flatMap((image) => readableImages(root, [image], sources));

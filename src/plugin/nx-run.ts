@@ -3,6 +3,7 @@ import type { Options } from '../config/options.js';
 import { UsageError } from '../errors/failure.js';
 import { objectOf, stringsOf } from '../files/json.js';
 import type { ReleaseResult } from '../release/result.js';
+import type { TaskName } from './task-env.js';
 
 /** What is read of Nx's tasks. The package's public types must not need `@nx/devkit`, which may be absent. */
 export interface NxTask {
@@ -23,10 +24,11 @@ export interface HookContext {
 /** What the release tasks of one Nx or Lerna run have in common. It is plain data, to be passed between processes. */
 export interface NxRun {
   root: string;
-  /** The folders of the projects whose release tasks are in the run. */
-  projectRoots: string[];
+  /** Its release tasks. */
+  tasks: TaskName[];
+  /** The flags as they were written, and as they are read. */
+  args: string[];
   flags: Options;
-  configuration?: string;
   startedAt: number;
 }
 
@@ -42,6 +44,8 @@ export interface Handover {
   parts: ReleaseResult[];
   /** Nx's daemon, in which the hook may run, can have another environment than the caller. */
   env: Record<string, string | undefined>;
+  /** The task whose environment that is. */
+  task: TaskName;
 }
 
 /** The keys of the notes in a run's folder, besides those of single tasks and images. */
@@ -63,9 +67,13 @@ export function nxRunOf(root: string, tasks: readonly NxTask[], startedAt: numbe
     throw new UsageError(`Unexpected argument "${positionals[0]}". Options are written as --name=value.`);
   return {
     root,
-    projectRoots: tasks.flatMap(({ projectRoot }) => (projectRoot === '.' ? '' : (projectRoot ?? []))),
+    tasks: tasks.map(taskNameOf),
+    args: args ?? [],
     flags: options,
-    configuration: tasks.map(({ target }) => target.configuration).find((name) => name !== undefined),
     startedAt,
   };
+}
+
+export function taskNameOf({ projectRoot = '', target: { target, configuration } }: NxTask): TaskName {
+  return { root: projectRoot === '.' ? '' : projectRoot, target, configuration };
 }

@@ -1,4 +1,5 @@
 import { realpathSync } from 'node:fs';
+import { targetNameOf } from '../config/plugin-entry.js';
 import { UsageError } from '../errors/failure.js';
 import type { ConfiguredWorkspace } from '../images/configured-workspace.js';
 import type { Image } from '../images/image.js';
@@ -13,15 +14,18 @@ import type { Observer, ReleaseResult } from '../release/result.js';
 import { resultOf, type Run, withRun } from '../release/run.js';
 import { matrixOf } from '../release/shards.js';
 import { reportToGitHub } from '../report/github.js';
-import type { NxGraph } from '../workspace/nx-graph.js';
 import type { Conclusion, NxRun } from './nx-run.js';
+import { type NxProcess, releaseTasks } from './release-tasks.js';
 
 /** What the process that takes a step brings to it. */
-export interface Caller {
-  env: NodeJS.ProcessEnv;
-  graph?: NxGraph;
+export interface Caller extends NxProcess {
   signal?: AbortSignal;
   observer?: Observer;
+}
+
+/** A run, with a way to warn of the images that are not in it. It looks once, however often it is called. */
+interface TaskRun extends Run {
+  warnOfLeftOut: () => Promise<void>;
 }
 
 export interface RunPlan {
@@ -36,9 +40,10 @@ export interface RunPlan {
 export function planRun(nxRun: NxRun, caller: Caller): Promise<RunPlan> {
   return withNxRun(nxRun, caller, async (run) => {
     const imagesAt = Object.fromEntries(
-      nxRun.projectRoots.map((root) => [root, imagesFor(run.workspace, root).map(({ name }) => name)]),
+      nxRun.tasks.map(({ root }) => [root, imagesFor(run.workspace, root).map(({ name }) => name)]),
     );
     const { state, inputs } = await read(run, run.images);
+    if (state.laterRelease === undefined) await refuseLeftOut(run);
     const planned = await plan(run, state);
     const shared = { plan: resultOf(run, planned), imagesAt };
     const isOver = run.settings.dryRun || planned.skipped !== undefined;
@@ -73,6 +78,7 @@ export function concludeRun(
 ): Promise<Conclusion> {
   return withNxRun(nxRun, caller, async (run) => {
     for (const warning of parts?.flatMap(({ warnings }) => warnings) ?? []) run.history.warn(warning);
+    if (!parts?.some(({ skipped }) => skipped !== undefined)) await refuseLeftOut(run);
     if (parts) return report(run, await finish(run, parts));
     return report(run, publishes(run) && run.images.length > 0 ? await finalize(run) : unpublished(run, []));
   });
@@ -90,22 +96,41 @@ async function finish(run: Run, parts: readonly ReleaseResult[], state?: State):
   return publishes(run) ? publish(run, images, state) : unpublished(run, images);
 }
 
-async function report(run: Run, result: ReleaseResult): Promise<Conclusion> {
-  const { dryRun, finalize: finalizes } = run.settings;
-  if (finalizes && result.skipped === undefined) await warnOfLeftOut(run);
+/** A strict run has to know before it makes a version. Any other looks afterwards, and does not hold the release up. */
+async function refuseLeftOut(run: TaskRun): Promise<void> {
+  if (!run.settings.strict) return;
+  await run.warnOfLeftOut();
+  run.history.refuseDoubts();
+}
+
+async function report(run: TaskRun, result: ReleaseResult): Promise<Conclusion> {
+  const { dryRun } = run.settings;
+  if (result.skipped === undefined) await run.warnOfLeftOut();
   reportToGitHub(run.workspace.checkout.env, result, dryRun ? matrixOf(run.images, result) : undefined);
   return { result, isPlan: dryRun };
 }
 
-function withNxRun<T>(nxRun: NxRun, caller: Caller, work: (run: Run) => Promise<T>): Promise<T> {
-  const { root, projectRoots, flags, configuration, startedAt } = nxRun;
-  const roots = new Set(projectRoots);
+function withNxRun<T>(nxRun: NxRun, caller: Caller, work: (run: TaskRun) => Promise<T>): Promise<T> {
+  const { root, tasks, flags, startedAt } = nxRun;
+  const { taskOf, commandFor } = releaseTasks(nxRun, caller);
   const choose = (images: Image[]): Image[] =>
-    images.filter(({ project }) => project && roots.has(project.root));
-  return withRun(
-    { ...caller, root: realpathSync(root), flags, configuration, choose, startedAt: new Date(startedAt) },
-    work,
-  );
+    images.filter(({ project }) => tasks.some((task) => task.root === project?.root));
+  const request = {
+    ...caller,
+    root: realpathSync(root),
+    flags,
+    taskOf,
+    choose,
+    startedAt: new Date(startedAt),
+  };
+  return withRun(request, (run) => {
+    const look = async (): Promise<void> => {
+      if (run.settings.finalize)
+        await warnOfLeftOut(run, (images) => commandFor(images, targetNameOf(run.workspace.options)));
+    };
+    let looked: Promise<void> | undefined;
+    return work({ ...run, warnOfLeftOut: () => (looked ??= look()) });
+  });
 }
 
 function imagesFor({ images, projects, options }: ConfiguredWorkspace, root: string): Image[] {

@@ -70,7 +70,7 @@ function openHosts(options: RegistryOptions): { host(name: string): Host; end():
     signal,
     seconds: timeLimit(env),
     insecureHosts: options.insecureHosts ?? [],
-    keychain: new Keychain(login, env, signal),
+    keychain: new Keychain([...(login ? [login] : []), ...(options.moreLogins ?? [])], env, signal),
   };
   const hosts = new Map<string, Host>();
   return {

@@ -16,24 +16,25 @@ const HELPER_REST = 30_000;
 
 /** Finds the login for a repository. Each file is read once, and each helper asked once for a host. */
 export class Keychain {
-  private readonly given?: { host: string; credential: Credential };
+  private readonly given: { host: string; credential: Credential }[];
   private readonly configs = new Map<string, JsonObject>();
   private readonly answers = new SharedResults<{ credential?: Credential; restsUntil: number }>();
 
   constructor(
-    login: Login | undefined,
+    logins: readonly Login[],
     private readonly env: NodeJS.ProcessEnv,
     private readonly signal: AbortSignal,
   ) {
-    this.given = login && {
-      host: canonicalHost(login.host),
-      credential: passwordCredential(login.username, login.password, LOGIN_VARIABLES),
-    };
+    this.given = logins.map(({ host, username, password }) => ({
+      host: canonicalHost(host),
+      credential: passwordCredential(username, password, LOGIN_VARIABLES),
+    }));
   }
 
   /** After a refusal a helper is asked again, since what it gave may have expired during a long build. */
   async find(repository: Repository, afterRefusal = false): Promise<Credential | undefined> {
-    if (this.given?.host === repository.host) return this.given.credential;
+    const given = this.given.find(({ host }) => host === repository.host);
+    if (given) return given.credential;
     for (const file of loginFiles(this.env)) {
       const found = findLogin(this.config(file), repository, file);
       const credential = found?.kind === 'helper' ? await this.ask(found, afterRefusal) : found;

@@ -12,6 +12,8 @@ export interface RegistryOptions {
   env: NodeJS.ProcessEnv;
   /** Wins, for its host, over the logins that Docker or Podman has. */
   login?: Login;
+  /** Logins for further hosts. */
+  moreLogins?: Login[];
   /** Hosts besides loopback that may be spoken to over plain HTTP. */
   insecureHosts?: readonly string[];
   signal?: AbortSignal;

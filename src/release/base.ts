@@ -28,9 +28,17 @@ export async function findBase({
   const tagLists = await repositories.tagLists();
   const prefixes = trustedPrefixes(settings).reverse();
   for (const version of prefixes.flatMap((prefix) => scheme.versionsIn(allTags(tagLists), prefix))) {
-    const { claimants, isFinished, commits } = await readPastRelease(repositories, tagLists, version);
+    const { claimants, isFinished, commits, isDirty } = await readPastRelease(
+      repositories,
+      tagLists,
+      version,
+    );
     // A rerun has to choose the images that its first attempt chose, to finish the same version.
     if (!isFinished && claimants.every((claimant) => claimant === head)) continue;
+    if (isDirty) {
+      warn(`${version} was released from uncommitted changes, so every project counts as affected.`);
+      break;
+    }
     const [commit] = commits;
     if (commit !== undefined && (await obtainCommit(checkout, await remote(), commit)))
       return { base: commit, version, warnings };

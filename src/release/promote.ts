@@ -46,7 +46,7 @@ export async function promote(
   for (const { name } of chosen) repositories.get(name);
   const tagLists = await repositories.tagLists();
   refuseUnknown(from, tagLists);
-  const { isFinished, commits } = await readPastRelease(repositories, tagLists, from);
+  const { isFinished, commits, isDirty } = await readPastRelease(repositories, tagLists, from);
   if (!isFinished) {
     throw new Failure(
       `Cannot promote ${from}: its release did not finish, so some images lack it. Rerun that release first.`,
@@ -83,7 +83,14 @@ export async function promote(
     if (isVersion)
       await putVersion(
         repositories,
-        { version: to, commit, hash: runHash(images, { all: true, forced: true }) },
+        {
+          version: to,
+          commit,
+          hash: runHash(
+            images.map((image) => ({ ...image, dirty: isDirty })),
+            { all: true, forced: true },
+          ),
+        },
         images,
         tagLists,
       );

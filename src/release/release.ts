@@ -40,10 +40,11 @@ export function read(
   );
 }
 
-/** Fails where the plan's version names other images already. */
+/** Fails where the plan's version names other images already, or a strict run has doubts. */
 export async function plan({ history, settings }: Run, state: State): Promise<Plan> {
   const planned = planRelease(state, history.scheme, settings);
   for (const warning of planned.warnings) history.warn(warning);
+  history.refuseDoubts();
   const due = planned.images.filter(({ outcome }) => outcome !== 'unchanged');
   if (planned.version !== null)
     await refuseTakenVersion(history.repositories, planned.version, due, state.tagLists);
@@ -57,13 +58,15 @@ export async function check(run: Run, planned: Plan, inputs: readonly Inputs[]):
   await checkBuilds(planned, inputs, buildTools(run));
 }
 
-export function build(
+export async function build(
   run: Run,
   planned: Plan,
   inputs: readonly Inputs[],
   once?: OncePerRun,
 ): Promise<ImageResult[]> {
-  return buildImages(planned, inputs, buildTools(run), once);
+  const built = await buildImages(planned, inputs, buildTools(run), once);
+  run.history.refuseDoubts();
+  return built;
 }
 
 /** `state` saves reading the registry again, if no image was built since it was read. */
@@ -73,6 +76,7 @@ export async function publish(
   state?: State,
 ): Promise<ReleaseResult> {
   const { history, settings } = run;
+  history.refuseDoubts();
   const isFresh = state && images.every(({ outcome }) => outcome !== 'build');
   const records = isFresh
     ? {

@@ -15,6 +15,8 @@ export interface ImageResult {
   version: string | null;
   /** `null` until it is built and pushed. */
   digest: string | null;
+  /** Set where uncommitted changes count for it, or for an image that it is built on. */
+  dirty?: true;
 }
 
 /** A plan, or what came of one. This is the document that `--json` prints. */
@@ -51,7 +53,19 @@ export function isPushed<T extends ImageResult>(image: T): image is T & { digest
 export function imageResultOf(image: ImageResult): ImageResult {
   const { name, project, dockerfile, repository, fingerprint, tag, outcome, reasons, version, digest } =
     image;
-  return { name, project, dockerfile, repository, fingerprint, tag, outcome, reasons, version, digest };
+  const result = {
+    name,
+    project,
+    dockerfile,
+    repository,
+    fingerprint,
+    tag,
+    outcome,
+    reasons,
+    version,
+    digest,
+  };
+  return image.dirty ? { ...result, dirty: true } : result;
 }
 
 /** The images with only those versions that they have already. */

@@ -1,8 +1,8 @@
+import { readEnvironment } from '../config/environment.js';
 import { type Settings, settingsOf } from '../config/settings.js';
 import type { Engine } from '../engine/engine.js';
 import { UsageError } from '../errors/failure.js';
 import { inOrder } from '../errors/in-order.js';
-import { redact } from '../errors/secrets.js';
 import { type BaseFinder, baseFinder } from '../fingerprint/bases.js';
 import { findRemote, headCommit, type Remote } from '../git/head.js';
 import type { History } from '../history/history.js';
@@ -19,6 +19,7 @@ import { registryHost, type Repository } from '../registry/reference.js';
 import type { Login } from '../registry/registry.js';
 import { calendarScheme } from '../version/calendar-scheme.js';
 import { imageResultOf, type Observer, type ReleaseResult } from './result.js';
+import { collectWarnings } from './warnings.js';
 
 export interface RunRequest extends WorkspaceRequest {
   /** Chooses the run's images. Their parents come along. Unset, all are chosen. */
@@ -67,20 +68,14 @@ export async function withRun<T>(request: RunRequest, work: (run: Run) => Promis
     login: loginOf(workspace, repositories),
     insecureHosts: settings.insecureRegistries,
   };
-  const registry = createRegistry(access);
+  const registry = createRegistry({ ...access, moreLogins: taskLogins(workspace, repositories) });
   let found: Promise<Engine> | undefined;
   const engine = (): Promise<Engine> =>
     (found ??= import('../engine/find.js').then(({ findEngine }) =>
       findEngine({ ...access, root, registry, name: settings.engine, builder: images[0]?.options.builder }),
     ));
 
-  const warnings: string[] = [];
-  const warn = (message: string): void => {
-    const safe = redact(message);
-    if (warnings.includes(safe)) return;
-    warnings.push(safe);
-    observer.warning?.(safe);
-  };
+  const { warnings, ...voices } = collectWarnings(settings.strict, observer);
   let remote: Promise<Remote | undefined> | undefined;
   const history: History = {
     repositories: new Repositories(registry, repositories),
@@ -91,10 +86,10 @@ export async function withRun<T>(request: RunRequest, work: (run: Run) => Promis
       tagger: workspace.tagger,
     },
     scheme: calendarScheme(settings, startedAt),
-    warn,
+    ...voices,
   };
   try {
-    for (const warning of workspace.warnings) warn(warning);
+    for (const warning of workspace.warnings) history.doubt(warning);
     return await work({
       workspace,
       images,
@@ -145,4 +140,18 @@ function loginOf(
     `Cannot tell whether DOCKER_REGISTRY_PASSWORD is for ${host ?? ''} or ${other}. Set "registry" in the plugin's ` +
       'options to the one that it is for, and use docker login for the others.',
   );
+}
+
+/** Under Nx, a project's `.env` file may give its task a registry and a login of its own. */
+function taskLogins(
+  { images, checkout, options }: ConfiguredWorkspace,
+  repositories: Map<string, Repository>,
+): Login[] {
+  return images.flatMap(({ name, env }) => {
+    if (env === checkout.env) return [];
+    const { login, options: variables } = readEnvironment(env);
+    const registry = variables.registry ?? options.registry;
+    const host = repositories.get(name)?.host;
+    return login && registry !== undefined && host === registryHost(registry) ? { ...login, host } : [];
+  });
 }

@@ -15,6 +15,10 @@ export function printInputs(printer: Printer, { images }: InputsResult): void {
       Variables: image.variables,
       Files: image.files,
       Packages: image.packages,
+      ...Object.fromEntries(
+        image.waived.map(({ description, files }) => [`Waived, because ${description}`, files]),
+      ),
+      'Waived packages, which ignorePackages matches or only other projects import': image.waivedPackages,
     };
     printer.line(`${at > 0 ? '\n' : ''}${bold(image.name)} ${dim(`(${image.project ?? 'no project'})`)}`);
     for (const [title, items] of Object.entries(sections).filter(([, list]) => list.length > 0)) {

@@ -17,10 +17,17 @@ export function foldersWith(name: string, paths: Iterable<string>): string[] {
   return folders;
 }
 
-/** The packages that the workspace's globs select among `paths`, with their dependencies on each other. */
-export function projectsFromManifests(files: RootFiles, paths: Iterable<string>): Project[] {
-  const projects = packageFolders(files, paths).flatMap((root): Project[] => {
-    const manifest = readJson(join(files.root, root, 'package.json'));
+/**
+ * The packages that the workspace's globs select among `paths`, with their dependencies on each other. `absent` gives
+ * further manifests, which are not on disk, by their folders.
+ */
+export function projectsFromManifests(
+  files: RootFiles,
+  paths: Iterable<string>,
+  absent: ReadonlyMap<string, JsonObject> = new Map(),
+): Project[] {
+  const projects = [...packageFolders(files, paths), ...absent.keys()].flatMap((root): Project[] => {
+    const manifest = absent.get(root) ?? readJson(join(files.root, root, 'package.json'));
     if (!manifest) return [];
     const packageName = packageNameOf(manifest);
     const targets = objectOf(objectOf(manifest.nx).targets);

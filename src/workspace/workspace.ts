@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { pluginOptions, targetNameOf } from '../config/plugin-entry.js';
 import { UsageError } from '../errors/failure.js';
-import { type JsonObject, objectOf, readJson } from '../files/json.js';
+import { type JsonObject, objectOf, parseJson, readJson } from '../files/json.js';
 import type { Checkout } from '../git/run.js';
-import { type FileStates, readWorkingTree } from '../git/working-tree.js';
-import { foldersWith, projectsFromManifests } from './manifests.js';
+import { storedText } from '../git/stored.js';
+import { readWorkingTree, type WorkingTree } from '../git/working-tree.js';
+import { foldersWith, packageFolders, projectsFromManifests } from './manifests.js';
 import { whyNxIsNeeded } from './needs-nx.js';
 import { askNx, type NxGraph, projectsFromNx } from './nx-graph.js';
 import { ProjectGraph } from './project.js';
@@ -13,7 +14,7 @@ import { unreadImports } from './tsconfig-paths.js';
 
 export interface Workspace extends RootFiles {
   projects: ProjectGraph;
-  files: FileStates;
+  workingTree: WorkingTree;
   warnings: string[];
 }
 
@@ -21,17 +22,19 @@ export interface Workspace extends RootFiles {
 export interface Known {
   /** Nx's project graph. It is used only where Nx would be asked. */
   graph?: NxGraph;
-  files?: Promise<FileStates>;
+  workingTree?: Promise<WorkingTree>;
 }
 
 /** Reads a workspace's files and projects. */
 export async function readWorkspace(checkout: Checkout, known: Known = {}): Promise<Workspace> {
   const rootFiles = readRootFiles(checkout.root);
-  const files = await (known.files ?? readWorkingTree(checkout));
+  const workingTree = await (known.workingTree ?? readWorkingTree(checkout));
+  const { files } = workingTree;
   if (files.size === 0) {
     throw new UsageError(`Cannot tell what changed in ${checkout.root}: git ignores that whole folder.`);
   }
-  const packages = projectsFromManifests(rootFiles, files.keys());
+  const absent = await readAbsentManifests(checkout, rootFiles, workingTree);
+  const packages = projectsFromManifests(rootFiles, files.keys(), absent);
   const projectFiles = readProjectFiles(checkout.root, [...files.keys()]);
   const why = whyNxIsNeeded(rootFiles, packages, projectFiles, targetNameOf(pluginOptions(rootFiles.nxJson)));
   const projects =
@@ -42,7 +45,24 @@ export async function readWorkspace(checkout: Checkout, known: Known = {}): Prom
         }))
       : projectsFromNx(checkout.root, known.graph ?? (await askNx(checkout, why)), packages);
   const all = new ProjectGraph(projects);
-  return { ...rootFiles, projects: all, files, warnings: unreadImports(rootFiles, all) };
+  return { ...rootFiles, projects: all, workingTree, warnings: unreadImports(rootFiles, all) };
+}
+
+/** A sparse checkout may leave out whole packages. They stay in the graph, so that it shows which images need them. */
+async function readAbsentManifests(
+  checkout: Checkout,
+  rootFiles: RootFiles,
+  { sparse }: WorkingTree,
+): Promise<Map<string, JsonObject>> {
+  const manifests = new Map<string, JsonObject>();
+  for (const folder of sparse.size > 0 ? packageFolders(rootFiles, sparse.keys()) : []) {
+    const path = `${folder}/package.json`;
+    manifests.set(
+      folder,
+      parseJson((await storedText(checkout, path, 'index'))?.replace(/^\uFEFF/, '') ?? '{}', path),
+    );
+  }
+  return manifests;
 }
 
 /** Each project.json among `paths`, by its folder. */

@@ -1,7 +1,14 @@
 import type { ExecutorContext } from '@nx/devkit';
 import { UsageError } from '../../errors/failure.js';
 import { makeScratch } from '../../files/scratch.js';
-import { type Conclusion, type Handover, NOTES, type NxRun, nxRunOf } from '../../plugin/nx-run.js';
+import {
+  type Conclusion,
+  type Handover,
+  NOTES,
+  type NxRun,
+  nxRunOf,
+  taskNameOf,
+} from '../../plugin/nx-run.js';
 import { RUN_VARIABLE, RunFolder } from '../../plugin/run-folder.js';
 import type { Caller, RunPlan } from '../../plugin/steps.js';
 import { findTerminal } from '../../plugin/terminal.js';
@@ -52,7 +59,13 @@ export async function runTask(
     tasks,
     run,
     folder,
-    caller: { env, signal, graph: context.projectGraph, observer: { progress, output } },
+    caller: {
+      env,
+      task: taskNameOf(tasks.own),
+      signal,
+      graph: context.projectGraph,
+      observer: { progress, output },
+    },
   };
   try {
     await takePart(work, printer);
@@ -77,7 +90,7 @@ async function takePart(work: Work, printer: Printer): Promise<void> {
   const parts = tasks.releases.map(({ id }) => folder.read(`task ${id}`) as ReleaseResult);
   if (tasks.hasLaterOnes) {
     const env = Object.fromEntries(Object.entries(caller.env).filter(([name]) => HANDED_OVER.test(name)));
-    folder.write(NOTES.handover, { run, parts, env } satisfies Handover);
+    folder.write(NOTES.handover, { run, parts, env, task: taskNameOf(tasks.own) } satisfies Handover);
     const version = parts.find((each) => each.version !== null)?.version;
     if (version)
       printer.line(`The version, ${version} as things stand, is put on once every task has passed.`);
@@ -95,7 +108,7 @@ async function ownPart(
   { tasks, run, folder, caller }: Work,
   shared: RunPlan | undefined,
 ): Promise<ReleaseResult> {
-  const root = tasks.own.projectRoot === '.' ? '' : (tasks.own.projectRoot ?? '');
+  const { root } = taskNameOf(tasks.own);
   if (shared) {
     const images = shared.plan.images.filter(({ name }) => shared.imagesAt[root]?.includes(name));
     if (shared.conclusion ?? images.every(({ outcome }) => outcome !== 'build'))

@@ -1,14 +1,22 @@
-import { isWithin, parentOf } from '../../files/paths.js';
+import { baseName, isWithin, parentOf } from '../../files/paths.js';
 import type { Image } from '../../images/image.js';
 import type { Project } from '../../workspace/project.js';
-import { isIncidental, type PathTest } from './exclusions.js';
+import type { PathTest } from '../../files/globs.js';
+import { type ContextFilter, SENT } from './tree.js';
+import { unreadEntry } from './unread.js';
 import type { WorkspaceFiles } from './workspace-files.js';
-import type { ContextFilter } from './tree.js';
 
-/** A folder that a source copies with whatever git ignores in it. */
-export interface CopiedFolder {
-  folder: string;
+/** How a source takes from a context. */
+export interface Copy {
   filter: ContextFilter;
+  /** Which of a match's files it gets. */
+  takes: PathTest;
+  isFinal: boolean;
+}
+
+/** A folder that a source copies, with whatever git ignores in it. */
+export interface CopiedFolder extends Copy {
+  folder: string;
 }
 
 /** Collects the files that count for an image besides those of its projects, and follows the links among them. */
@@ -17,79 +25,109 @@ export class FileCollector {
   readonly files = new Map<string, string>();
   /** Git-ignored files, each with the path that names it. */
   readonly outputs = new Map<string, string>();
-  /** The projects that a source copies whole. */
+  /** The files that only some engines are sent, each with those engines. */
+  readonly disputed = new Map<string, string>();
+  /** The projects of which a source copies more than the package.json. */
   readonly copied = new Set<Project>();
   readonly folders: CopiedFolder[] = [];
+  /** What was passed over because no build reads it, each with the name by which one would. */
+  readonly unread = new Map<string, string>();
+  /** What was passed over because `ignoreFiles` matches it. */
+  readonly ignored = new Set<string>();
   /** Where links lead. */
   readonly destinations: string[] = [];
   readonly #image: Image;
   readonly #workspaceFiles: WorkspaceFiles;
+  readonly #isIgnored: PathTest;
   readonly #followed = new Set<string>();
 
-  constructor(image: Image, workspaceFiles: WorkspaceFiles) {
+  constructor(image: Image, workspaceFiles: WorkspaceFiles, isIgnored: PathTest) {
     this.#image = image;
     this.#workspaceFiles = workspaceFiles;
+    this.#isIgnored = isIgnored;
   }
 
-  /** Adds a file or folder that a source matches. `takes` says which of its files the source gets. */
-  addMatch(match: string, filter: ContextFilter, takes: PathTest): void {
-    const { tree, projects, gitIgnored, isChangeIgnored, isIgnoredOrDockerfile } = this.#workspaceFiles;
-    this.follow(match, filter);
+  /** Adds a file or folder that a source matches. */
+  addMatch(match: string, copy: Copy): void {
+    const { tree, projects, gitIgnored, waiverOf } = this.#workspaceFiles;
+    const { filter, takes } = copy;
     if (tree.spansProjects(match)) {
       // An image of no project has no dependencies to go by, so all that it copies counts.
       const files = this.#image.project ? tree.filesOf(undefined) : tree.filesAt(match);
-      this.addEntries(
-        match,
-        files.filter((path) => isWithin(match, path) && !isIncidental(path) && takes(path)),
-      );
-      this.folders.push({ folder: match, filter });
+      const taken = files.filter((path) => isWithin(match, path) && takes(path));
+      this.addEntries(match, taken, copy.isFinal);
+      for (const path of taken) this.#noteDispute(path, filter);
+      this.folders.push({ ...copy, folder: match });
       return;
     }
-    const project = projects.at(match);
-    if (project) this.copied.add(project);
     const files = tree.filesAt(match);
-    const isFile = files.length === 1 && files[0] === match;
-    const isOut = projects.ownerOf(match) ? isIgnoredOrDockerfile : isChangeIgnored;
-    for (const path of files) if (takes(path) && (isFile || !isOut(path))) this.addFile(path, match);
-    if (files.length === 0 || gitIgnored.has(match)) {
-      // A tracked file counts as itself, even where a .gitignore covers it.
-      for (const path of tree.walk(match, filter.sendsNothingOf))
-        if (!tree.states.has(path) && takes(path)) this.outputs.set(path, match);
-    } else if (!isFile) this.folders.push({ folder: match, filter });
+    const project = projects.at(match);
+    for (const path of files.filter(takes)) {
+      const waiver = project && path !== match ? waiverOf(path) : undefined;
+      if (waiver !== undefined && waiver !== 'unread') continue;
+      this.addFile(path, match);
+      this.#noteDispute(path, filter);
+      const owner = projects.ownerOf(path);
+      if (owner && baseName(path) !== 'package.json') this.copied.add(owner);
+    }
+    if (project) this.copied.add(project);
+    if (files.length === 0 || gitIgnored.has(match)) this.addOutput(match, copy);
+    else if (files[0] !== match || files.length > 1) this.folders.push({ ...copy, folder: match });
+  }
+
+  /** Adds what git does not see of a file or folder. A tracked file counts as itself, even where a .gitignore covers it. */
+  addOutput(group: string, { filter, takes }: Copy): void {
+    const { tree } = this.#workspaceFiles;
+    for (const path of tree.walk(group, filter.sendsNothingOf)) {
+      if (tree.states.has(path) || !takes(path)) continue;
+      if (this.#isIgnored(path)) this.ignored.add(path);
+      else if (!this.outputs.has(path)) this.outputs.set(path, group);
+      this.#noteDispute(path, filter);
+    }
   }
 
   /** Adds files of a wide folder, for which a reason names the entry of that folder that they are in. */
-  addEntries(folder: string, files: readonly string[]): void {
+  addEntries(folder: string, files: readonly string[], isFinal: boolean): void {
     for (const path of files) {
+      const name = unreadEntry(path, isFinal);
       const cut = path.indexOf('/', path.startsWith(folder) ? folder.length + 1 : 0);
-      if (!this.#workspaceFiles.isIgnoredOrDockerfile(path))
-        this.addFile(path, cut < 0 ? path : path.slice(0, cut));
+      if (this.#workspaceFiles.waiverOf(path)) continue;
+      if (name === undefined) this.addFile(path, cut < 0 ? path : path.slice(0, cut));
+      else this.unread.set(path, name);
     }
   }
 
   addFile(path: string, group: string): void {
     if (this.files.has(path) || path === this.#image.dockerfile) return;
+    if (this.#isIgnored(path)) {
+      this.ignored.add(path);
+      return;
+    }
     this.files.set(path, group);
     if (this.#workspaceFiles.tree.isLink(path)) this.follow(path);
   }
 
-  /**
-   * Counts what a path leads to through links. With a `filter`, a source names the path, and the engine copies the
-   * destination in its place. Any other link may be read through by whatever builds the project.
-   */
-  follow(path: string, filter?: ContextFilter): void {
-    const { tree, isIgnoredOrDockerfile } = this.#workspaceFiles;
+  /** Adds a link on the way to what a source names. Its destination is among the source's matches. */
+  addLink(path: string): void {
+    const collected = this.#workspaceFiles.tree.states.has(path) ? this.files : this.outputs;
+    if (!collected.has(path)) collected.set(path, path);
+  }
+
+  /** Counts what a copied link leads to, since whatever builds the project may read through it. */
+  follow(path: string): void {
+    const { tree, waiverOf } = this.#workspaceFiles;
     const destination = tree.destinationOf(path);
-    const key = `${filter?.key ?? ''}\0${path}`;
-    if (destination === undefined || isWithin(destination, path) || this.#followed.has(key)) return;
-    this.#followed.add(key);
+    if (destination === undefined || isWithin(destination, path) || this.#followed.has(path)) return;
+    this.#followed.add(path);
     this.destinations.push(destination);
-    for (let above = parentOf(path); above !== ''; above = parentOf(above)) {
-      if (tree.isLink(above) && !this.files.has(above)) this.files.set(above, above);
-    }
-    if (filter && isWithin(filter.folder, destination)) this.addMatch(destination, filter, filter.sends);
-    else
-      for (const file of tree.filesAt(destination))
-        if (!isIgnoredOrDockerfile(file)) this.addFile(file, destination);
+    for (let above = parentOf(path); above !== ''; above = parentOf(above))
+      if (tree.isLink(above)) this.addLink(above);
+    for (const file of tree.filesAt(destination))
+      if (file === destination || !waiverOf(file)) this.addFile(file, destination);
+  }
+
+  #noteDispute(path: string, filter: ContextFilter): void {
+    const sentTo = filter.sentTo(path);
+    if (sentTo !== 'all') this.disputed.set(path, SENT[sentTo]);
   }
 }

@@ -1,5 +1,5 @@
-import { type FileStates, readStates } from '../../git/working-tree.js';
-import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
+import { type FileStates, readStates } from '../../git/file-states.js';
+import type { Checkout } from '../../git/run.js';
 import type { Image } from '../../images/image.js';
 import type { Project } from '../../workspace/project.js';
 import { hashEach, hashOf, remembered } from '../hash.js';
@@ -7,13 +7,14 @@ import { mapInTurns } from '../in-turns.js';
 import type { Parts } from '../parts.js';
 import { readIgnoreRuleSamples } from './ignore-rules.js';
 import { type Selection, selectFiles } from './selection.js';
-import type { ContextFilter } from './tree.js';
-import { readWorkspaceFiles, type WorkspaceFiles } from './workspace-files.js';
+import { SENT } from './tree.js';
+import type { WorkspaceFiles } from './workspace-files.js';
 
 /** The files that count for one image. `lockfiles` names those that count by their packages instead. */
 export interface CountedFiles {
   selection: Selection;
-  parts: (lockfiles: readonly string[]) => Parts;
+  /** `manifests` gives the states of the files of which only a part counts. */
+  parts: (lockfiles: readonly string[], manifests: ReadonlyMap<string, string>) => Parts;
   /** Each file's state. `more` are listed too. */
   states: (lockfiles: readonly string[], more: readonly string[]) => FileStates;
 }
@@ -22,34 +23,50 @@ type StateOf = (path: string) => string;
 type Grouped = [path: string, group: string][];
 
 export async function readCountedFiles(
-  workspace: ConfiguredWorkspace,
+  checkout: Checkout,
+  workspaceFiles: WorkspaceFiles,
   images: readonly Image[],
 ): Promise<Map<Image, CountedFiles>> {
-  const { checkout } = workspace;
-  const workspaceFiles = await readWorkspaceFiles(workspace, images);
+  const { tree } = workspaceFiles;
   const selections = new Map(
     await mapInTurns(images, (image) => [image, selectFiles(image, workspaceFiles)] as const),
   );
   const all = [...selections.values()];
-  const [outputs, ruleSamplesOf] = await Promise.all([
-    readStates(checkout, [...new Set(all.flatMap((selection) => [...selection.outputs.keys()]))]),
+  const [onDisk, ruleSamplesOf] = await Promise.all([
+    readFromDisk(checkout, workspaceFiles, all),
     readIgnoreRuleSamples(checkout, workspaceFiles, all),
   ]);
-  const stateOf: StateOf = (path) => workspaceFiles.tree.states.get(path) ?? outputs.get(path) ?? 'gone';
-  const hashProject = projectHasher(workspaceFiles, stateOf);
+  const stateOf: StateOf = (path) => onDisk.get(path) ?? tree.states.get(path) ?? 'gone';
+  const projectHashes = new Map<string, Map<Project, string>>();
 
   const count = (image: Image, selection: Selection): CountedFiles => {
+    const { isIgnored, asked, disputed } = selection;
     const projects = [...selection.projects].filter(({ root }) => root !== '');
-    const parts: CountedFiles['parts'] = (lockfiles) => {
-      const filter = workspaceFiles.tree.filterOf(image.context);
+    const filesOf = (project: Project): readonly string[] =>
+      image.options.ignoreFiles
+        ? workspaceFiles.filesOf(project).filter((path) => !isIgnored(path))
+        : workspaceFiles.filesOf(project);
+    const parts: CountedFiles['parts'] = (lockfiles, manifests) => {
+      const filter = tree.filterOf(image.context);
+      const { ignoreFiles, ignorePackages, inputs } = image.options;
+      const key =
+        filter.key +
+        JSON.stringify((ignoreFiles ?? ignorePackages) ? [ignoreFiles, ignorePackages, inputs] : '');
+      const hashes = remembered(projectHashes, key, () => new Map<Project, string>());
+      const partOf: StateOf = (path) => manifests.get(path) ?? stateOf(path);
+      // A project's file counts even where it is not sent, since what is sent may be built from it.
+      const lineOf = (path: string): string => `${path}\0${partOf(path)} ${SENT[filter.sentTo(path)]}\0`;
+      const hashProject = (project: Project): string =>
+        remembered(hashes, project, () => hashOf(filesOf(project).map(lineOf).join('')));
+      const takenState: StateOf = (path) => partOf(path) + (disputed.get(path) ?? '');
       const ruleSamples = ruleSamplesOf(selection);
       return {
         ...hashEach(
           'project',
-          projects.map((project) => [project.name, hashProject(project, filter)]),
+          projects.map((project) => [project.name, hashProject(project)]),
         ),
-        ...hashEach('path', linesByGroup(furtherFiles(selection, lockfiles, workspaceFiles), stateOf)),
-        ...hashEach('output', linesByGroup([...selection.outputs], stateOf)),
+        ...hashEach('path', linesByGroup(furtherFiles(lockfiles), takenState)),
+        ...hashEach('output', linesByGroup([...selection.outputs], takenState)),
         ...hashEach(
           'output',
           selection.absent.map((path) => [path, 'absent']),
@@ -57,10 +74,17 @@ export async function readCountedFiles(
         ...(ruleSamples.length > 0 && { ignore: hashOf(ruleSamples.join('\0')) }),
       };
     };
+    /** The selected files that neither a project nor a lockfile's packages cover. */
+    const furtherFiles = (lockfiles: readonly string[]): Grouped =>
+      [...selection.files].filter(([path]) => {
+        if (lockfiles.includes(path)) return asked.has(path);
+        const owner = workspaceFiles.projects.ownerOf(path);
+        return !owner || !selection.projects.has(owner) || workspaceFiles.waiverOf(path) !== undefined;
+      });
     const states: CountedFiles['states'] = (lockfiles, more) => {
       const paths = new Set([
-        ...projects.flatMap((project) => workspaceFiles.filesOf(project)),
-        ...furtherFiles(selection, lockfiles, workspaceFiles).map(([path]) => path),
+        ...projects.flatMap(filesOf),
+        ...furtherFiles(lockfiles).map(([path]) => path),
         ...selection.outputs.keys(),
         ...more,
       ]);
@@ -71,30 +95,23 @@ export async function readCountedFiles(
   return new Map([...selections].map(([image, selection]) => [image, count(image, selection)]));
 }
 
-/** A project's file counts even where it is not sent, since what is sent may be built from it. */
-function projectHasher(
-  workspaceFiles: WorkspaceFiles,
-  stateOf: StateOf,
-): (project: Project, filter: ContextFilter) => string {
-  const hashes = new Map<ContextFilter, Map<Project, string>>();
-  return (project, filter) => {
-    const lineOf = (path: string): string => `${path}\0${stateOf(path)} ${filter.sends(path)}\0`;
-    const ofFilter = remembered(hashes, filter, () => new Map<Project, string>());
-    return remembered(ofFilter, project, () => hashOf(workspaceFiles.filesOf(project).map(lineOf).join('')));
+/** The states that git's index cannot give: those of git-ignored files, and of files that git converts. */
+async function readFromDisk(
+  checkout: Checkout,
+  { workingTree, projects }: WorkspaceFiles,
+  selections: readonly Selection[],
+): Promise<FileStates> {
+  const { converted } = await workingTree.conversions();
+  const counted = new Set(selections.flatMap((selection) => [...selection.projects]));
+  const counts = (path: string): boolean => {
+    const owner = projects.ownerOf(path);
+    return (owner !== undefined && counted.has(owner)) || selections.some(({ files }) => files.has(path));
   };
-}
-
-/** The selected files that neither a project nor a lockfile's packages cover. */
-function furtherFiles(
-  selection: Selection,
-  lockfiles: readonly string[],
-  workspaceFiles: WorkspaceFiles,
-): Grouped {
-  return [...selection.files].filter(([path]) => {
-    if (lockfiles.includes(path)) return selection.asked.has(path);
-    const owner = workspaceFiles.projects.ownerOf(path);
-    return !owner || !selection.projects.has(owner) || workspaceFiles.isIgnoredOrDockerfile(path);
-  });
+  const paths = [
+    ...selections.flatMap(({ outputs }) => [...outputs.keys()]),
+    ...[...converted].filter(counts),
+  ];
+  return readStates(checkout, [...new Set(paths)], workingTree.files);
 }
 
 function linesByGroup(files: Grouped, stateOf: StateOf): [group: string, text: string][] {

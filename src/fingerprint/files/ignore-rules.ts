@@ -4,7 +4,7 @@ import type { Checkout } from '../../git/run.js';
 import type { WorkspaceFiles } from './workspace-files.js';
 import { remembered } from '../hash.js';
 import type { Selection } from './selection.js';
-import type { Sample, ContextFilter } from './tree.js';
+import { type ContextFilter, type Sample, SENT } from './tree.js';
 
 const NEVER_SEEN = /(?:^|\/)(?:node_modules|\.git)(?:\/|$)/;
 
@@ -28,7 +28,7 @@ export async function readIgnoreRuleSamples(
   const textOf = (samples: Sample[]): string =>
     remembered(texts, samples, () => {
       const unseen = samples.filter(({ path }) => ignored.has(path) || NEVER_SEEN.test(path));
-      return [...new Set(unseen.map(({ path, sent }) => `${path}\0${sent}\0`))].sort().join('');
+      return [...new Set(unseen.map(({ path, sent }) => `${path}\0${SENT[sent]}\0`))].sort().join('');
     });
   return (selection) => [...new Set(samplesOf(selection).map(textOf))].filter(Boolean).sort();
 }

@@ -1,7 +1,7 @@
 import picomatch from 'picomatch';
 import { baseName, tidy } from '../../files/paths.js';
 import type { Image } from '../../images/image.js';
-import { globTest } from './exclusions.js';
+import { globTest } from '../../files/globs.js';
 import type { FileTree } from './tree.js';
 
 export interface InputGlob {

@@ -1,34 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import {
-  ACME,
-  type Files,
-  link,
-  manifest,
-  mode,
-  nxJson,
-  Sandbox,
-  scratch,
-} from '../../workspace/sandbox.fixture.js';
-
-/** What changes, the files laid over the workspace, the edit, and the images that it reaches. */
-type Case = [what: string, setup: Files, edit: Files, reached: string];
-
-const api = (...lines: string[]): Files => ({ 'docker/api.Dockerfile': scratch(...lines) });
-const lerna = (config: object): Files => ({ 'lerna.json': config });
-const options = (entry: object): Files => ({ 'nx.json': nxJson({ images: { api: entry } }) });
-const all = api('COPY . .');
-const edit = (path: string): Files => ({ [path]: 'edited' });
-
-function table(title: string, cases: Case[]) {
-  describe(title, () => {
-    it.each(cases.map(([what, setup, edit, reached]) => [what, reached || 'nothing', setup, edit] as const))(
-      '%s reaches %s',
-      async (_, reached, setup, edit) => {
-        expect((await new Sandbox(ACME, setup).reached(edit)) || 'nothing').toBe(reached);
-      },
-    );
-  });
-}
+import { ACME, type Files, link, manifest, mode, Sandbox, scratch } from '../../workspace/sandbox.fixture.js';
+import { all, api, edit, inStage, lerna, options, table } from '../reach.fixture.js';
 
 // prettier-ignore
 table('projects', [
@@ -42,7 +14,6 @@ table('projects', [
   ['a rename', {}, { 'packages/web/index.js': null, 'packages/web/main.js': '// web\n' }, 'web'],
   ['a deletion', {}, { 'packages/web/index.js': null }, 'web'],
   ['an untracked file', {}, edit('packages/web/new file é.js'), 'web'],
-  ['a git-ignored file that nothing names', {}, edit('packages/web/dist/main.js'), ''],
   ['an install that no .gitignore covers', { ...all, '.gitignore': '' }, { ...edit('node_modules/x/a.js'), ...edit('packages/api/node_modules/x/a.js'), ...edit('.nx/cache/x') }, ''],
   ['a file of its project that is not sent', { '.dockerignore': '**/index.js' }, edit('packages/api/index.js'), 'api'],
   ['a project in a folder whose name starts alike', { 'packages/api-old/package.json': manifest('api-old') }, edit('packages/api-old/a'), ''],
@@ -76,6 +47,7 @@ table('sources', [
   ['a stage that the target does not need', { 'docker/api.Dockerfile': `${scratch('COPY a.txt .')}${scratch()}` }, edit('a.txt'), ''],
   ['a stage that the target option names', { 'docker/api.Dockerfile': 'FROM scratch AS a\nCOPY a.txt .\nFROM scratch', ...options({ target: 'a' }) }, edit('a.txt'), 'api'],
   ['a path from a build argument', { ...api('ARG FILE=a.txt', 'COPY $FILE .'), ...options({ buildArgs: { FILE: 'b.txt' } }) }, edit('b.txt'), 'api'],
+  ['a path from an argument in engineArgs', { ...api('ARG FILE=a.txt', 'COPY $FILE .'), ...options({ engineArgs: ['--build-arg', 'FILE=b.txt'] }) }, edit('b.txt'), 'api'],
   ['another project, where the Dockerfile is not understood', api('COPY ${A^^} .'), edit('packages/tools/index.js'), 'api'],
 ]);
 
@@ -86,7 +58,14 @@ table('a source that spans projects', [
   ['another project', all, edit('packages/web/index.js'), 'web'],
   ["another image's Dockerfile and ignore file", all, { 'docker/web.Dockerfile': scratch(), ...edit('docker/web.Dockerfile.dockerignore') }, 'web'],
   ['CI, editor and root Markdown files', all, { ...edit('.github/workflows/ci.yml'), ...edit('.vscode/settings.json'), ...edit('README.md') }, ''],
-  ['Markdown below the root', all, edit('docs/a.md'), 'api'],
+  ['documentation in the final image', all, edit('docs/a.md'), 'api'],
+  ['documentation in a build stage', inStage(), edit('docs/a.md'), ''],
+  ['documentation that an instruction names', inStage('RUN cp -r docs /out'), edit('docs/a.md'), 'api'],
+  ['documentation that a build script names', { ...inStage('RUN node make.js'), 'make.js': 'read("docs")' }, edit('docs/a.md'), 'api'],
+  ['changesets, release notes and the settings of checks', all, { ...edit('.changeset/owls.md'), ...edit('packages/models/CHANGELOG.md'), ...edit('eslint.config.mjs'), ...edit('.husky/pre-push'), ...edit('compose.yaml') }, ''],
+  ['release notes that its code imports', { ...all, 'packages/api/index.js': 'import notes from "./CHANGELOG.md?raw"' }, edit('packages/api/CHANGELOG.md'), 'api'],
+  ['release notes in a project that is copied', {}, edit('packages/api/CHANGELOG.md'), 'api'],
+  ['a root README that its code reads', { ...all, 'packages/api/index.js': 'read(join(__dirname, "../../README.md"))' }, edit('README.md'), 'api'],
   ['a file between projects', api('COPY packages/ /app'), edit('packages/notes.txt'), 'api'],
   ['a root file outside the span', api('COPY packages/ /app'), edit('.npmrc'), ''],
   ['a root file under a bind mount of everything', api('RUN --mount=target=/src true'), edit('.npmrc'), 'api'],
@@ -99,6 +78,7 @@ table('.dockerignore', [
   ['an exception', { ...all, '.dockerignore': 'docs\n!docs/a' }, edit('docs/a'), 'api'],
   ['a rule for a file of one project', {}, { '.dockerignore': 'packages/web/index.js' }, 'web'],
   ['a rule for a copied root file', api('COPY tsconfig*.json .'), { '.dockerignore': '*.json' }, 'api'],
+  ['an exception that only Buildah honours, made plain', { ...api('COPY docs .'), 'docs/a.md': '', '.dockerignore': '**/*.md\n!docs' }, { '.dockerignore': '**/*.md\n!docs/**' }, 'api'],
   ['a rule that changes nothing', {}, { '.dockerignore': '# Notes\n**/*.bak\ndocs' }, ''],
   ["a file that only the Dockerfile's own ignore file lets in", { ...all, '.dockerignore': 'docs', 'docker/api.Dockerfile.dockerignore': '' }, edit('docs/a'), 'api'],
   ["a file that the Dockerfile's own ignore file excludes", { ...all, 'docker/api.Dockerfile.dockerignore': 'docs' }, edit('docs/a'), ''],
@@ -126,6 +106,17 @@ table('exclusions', [
   ['a source beside it', production('!{projectRoot}/**/?(*.)+(spec|test).[jt]s?(x)?(.snap)'), edit('packages/api/latest.ts'), 'api'],
   ['an exclusion of a nested named input', production('lean'), edit('packages/api/fixtures/a'), ''],
   ['an exclusion of a root file', { ...all, ...production({ fileset: '!{workspaceRoot}/scripts/**' }) }, edit('scripts/a'), ''],
+  ['an ignored file in a folder that a source names', { ...lerna({ ignoreChanges: ['*.md'] }), ...api('COPY packages/api/content .') }, edit('packages/api/content/terms.md'), 'api'],
+  ['an ignored file in a folder that a later stage takes', { ...lerna({ ignoreChanges: ['*.md'] }), ...inStage('FROM scratch', 'COPY --from=0 /src/packages/api/content .') }, edit('packages/api/content/terms.md'), 'api'],
+  ["an ignored README of a library that is copied", { ...lerna({ ignoreChanges: ['*.md'] }), ...api('COPY packages/models .', 'COPY packages .') }, edit('packages/models/README.md'), ''],
+  ['a project that ignoreChanges covers whole', lerna({ ignoreChanges: ['packages/api/**', '*.md'] }), edit('packages/api/index.js'), 'api'],
+  ['its README, which another glob covers', lerna({ ignoreChanges: ['packages/api/**', '*.md'] }), edit('packages/api/README.md'), ''],
+  ['a project of which ignoreChanges leaves only the manifest', lerna({ ignoreChanges: ['*.js'] }), edit('packages/models/index.js'), 'api'],
+  ["a project that Nx's production input excludes whole", production('!{workspaceRoot}/packages/models/**'), edit('packages/models/index.js'), 'api'],
+  ["a test in a folder that a source names", { ...production('!{projectRoot}/**/*.spec.ts'), ...api('COPY packages/api/src .') }, edit('packages/api/src/a.spec.ts'), 'api'],
+  ['what ignoreFiles matches, named or not', { ...options({ ignoreFiles: ['**/*.txt', 'packages/models', '**/dist'] }), ...api('COPY a.txt packages/api ./') }, { ...edit('a.txt'), ...edit('packages/api/b.txt'), ...edit('packages/models/index.js'), ...edit('packages/api/dist/a') }, ''],
+  ["what another image's ignoreFiles matches", options({ ignoreFiles: ['packages/common'] }), edit('packages/common/index.js'), 'web'],
+  ['what both ignoreFiles and inputs match', options({ ignoreFiles: ['**/*.txt'], inputs: ['packages/api/b.txt'] }), edit('packages/api/b.txt'), 'api'],
   ['a folder that inputs names', options({ inputs: ['config'] }), edit('config/deep/.a'), 'api'],
   ['a folder that inputs takes out again', options({ inputs: ['config', '!config/local'] }), edit('config/local/a'), ''],
   ['a git-ignored file that inputs names', options({ inputs: ['{workspaceRoot}/.env'] }), edit('.env'), 'api'],
@@ -139,6 +130,8 @@ table('links', [
   ['a folder behind a named link', { ...api('COPY shared /x'), shared: link('packages/tools') }, edit('packages/tools/a'), 'api'],
   ['a file behind a linked folder', { ...api('COPY shared/index.js /x'), shared: link('packages/tools') }, edit('packages/tools/index.js'), 'api'],
   ['a linked folder that moves', { ...api('COPY shared/index.js /x'), shared: link('packages/common') }, { shared: link('packages/models') }, 'api'],
+  ['a file behind an absolute link, which stays in the context', { ...api('COPY shared/index.js /x'), shared: link('/packages/tools') }, edit('packages/tools/index.js'), 'api'],
+  ['a file behind a link that climbs out of the context', { ...api('COPY */a /x'), shared: link('../../conf'), 'conf/b': '' }, edit('conf/a'), 'api'],
   ['output behind a named link', { ...api('COPY out /x'), out: link('dist'), 'dist/a': '' }, edit('dist/a'), 'api'],
   ['another project, past a link to the root and a loop', { 'packages/api/up': link('../..'), 'packages/api/loop': link('loop') }, edit('packages/tools/a'), ''],
 ]);

@@ -1,9 +1,10 @@
 import { realpathSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { parseIgnoreRules } from '../../files/dockerignore.js';
+import { parseIgnoreRules, type SentTo } from '../../files/dockerignore.js';
 import { entriesOf, expandGlob, statsOf } from '../../files/expand.js';
+import { resolveWithin } from '../../files/links.js';
 import { baseName, fromRoot, isWithin, joinPath, leavesRoot, parentOf } from '../../files/paths.js';
-import { type FileStates, LINK_MODE } from '../../git/working-tree.js';
+import { type FileStates, LINK_MODE } from '../../git/file-states.js';
 import type { ContextFolder } from '../../images/image.js';
 import type { Project, ProjectGraph } from '../../workspace/project.js';
 import { remembered } from '../hash.js';
@@ -12,7 +13,9 @@ import { remembered } from '../hash.js';
 export interface ContextFilter {
   key: string;
   folder: string;
+  /** Whether any engine is sent a file. */
   sends: (path: string) => boolean;
+  sentTo: (path: string) => SentTo;
   sendsNothingOf: (folder: string) => boolean;
   /** A made-up path for each rule that can match something in a folder. */
   samplesIn: (folder: string) => Sample[];
@@ -20,8 +23,22 @@ export interface ContextFilter {
 
 export interface Sample {
   path: string;
-  sent: boolean;
+  sent: SentTo;
 }
+
+/** What a source matches once links are followed, and the links on the way. */
+export interface Matches {
+  paths: string[];
+  links: string[];
+}
+
+/** How a fingerprint spells which engines are sent a file. */
+export const SENT: Record<SentTo, string> = {
+  all: 'true',
+  none: 'false',
+  docker: 'docker',
+  buildah: 'buildah',
+};
 
 /** Files that only keep a folder in git. */
 const PLACEHOLDERS = ['.gitkeep', '.keep', '.gitignore'];
@@ -30,11 +47,13 @@ const PLACEHOLDERS = ['.gitkeep', '.keep', '.gitignore'];
 export class FileTree {
   readonly root: string;
   readonly states: FileStates;
+  /** The files that lie in the root itself. */
+  readonly rootFiles: readonly string[];
   readonly #sorted: string[];
   readonly #owned = new Map<Project | undefined, string[]>();
   readonly #links = new Set<string>();
   readonly #aboveProjects = new Set<string>();
-  readonly #matches = new Map<string, string[]>();
+  readonly #matches = new Map<string, Matches>();
   readonly #destinations = new Map<string, string | undefined>();
   readonly #filters = new Map<string, ContextFilter>();
 
@@ -54,6 +73,7 @@ export class FileTree {
       lastFolder = own ? undefined : parent;
       owned.push(path);
     }
+    this.rootFiles = this.filesOf(undefined).filter((path) => !path.includes('/'));
     states.forEach((state, path) => {
       if (state.startsWith(LINK_MODE)) this.#links.add(path);
     });
@@ -86,11 +106,18 @@ export class FileTree {
     return this.#links.size > 0 && this.#links.has(path);
   }
 
-  /** What a pattern matches on disk, git-ignored content included. */
-  matches(folder: string, pattern: string): string[] {
-    return remembered(this.#matches, `${folder}\0${pattern}`, () =>
-      expandGlob(this.root, folder, pattern).map((path) => fromRoot(this.root, path)),
-    );
+  /** What a pattern matches in a context on disk, git-ignored content included. */
+  matches(context: string, pattern: string): Matches {
+    return remembered(this.#matches, `${context}\0${pattern}`, () => {
+      const links = new Set<string>();
+      const follow = (path: string): string => resolveWithin(this.root, context, path, links);
+      const found = expandGlob(this.root, context, pattern, follow);
+      // With --parents, or by a wildcard, an engine may copy a link as it is. It then counts as one of the links.
+      const paths = found.map(follow).filter((path) => statsOf(join(this.root, path)));
+      const placed = (some: Iterable<string>): string[] =>
+        [...new Set(some)].map((path) => fromRoot(this.root, path));
+      return { paths: placed(paths), links: placed(links) };
+    });
   }
 
   /** The files and links at or below a path on disk, git-ignored ones included. */
@@ -135,15 +162,18 @@ export class FileTree {
     const key = `${folder}\0${ignore}`;
     return remembered(this.#filters, key, (): ContextFilter => {
       const rules = parseIgnoreRules(ignore, ignoreFile);
+      const sentTo = (path: string): SentTo =>
+        isWithin(folder, path) ? rules.sentTo(this.relative(folder, path)) : 'none';
       return {
         key,
         folder,
-        sends: (path) => isWithin(folder, path) && !rules.excludes(this.relative(folder, path)),
+        sentTo,
+        sends: (path) => sentTo(path) !== 'none',
         sendsNothingOf: (path) => path !== folder && rules.excludesAllOf(this.relative(folder, path)),
         samplesIn: (path) =>
           rules.samplesIn(this.relative(folder, path)).map((sample) => ({
             path: fromRoot(this.root, joinPath(folder, sample)),
-            sent: !rules.excludes(sample),
+            sent: rules.sentTo(sample),
           })),
       };
     });

@@ -1,37 +1,51 @@
 import { join } from 'node:path';
 import { UsageError } from '../../errors/failure.js';
 import { statsOf } from '../../files/expand.js';
+import type { JsonObject } from '../../files/json.js';
 import { isWithin, leavesRoot } from '../../files/paths.js';
 import { ignoredAmong } from '../../git/ignored.js';
 import { type Checkout, tryGit } from '../../git/run.js';
-import { type FileStates, readWorkingTree } from '../../git/working-tree.js';
-import { type Image, contextsOf } from '../../images/image.js';
+import { joinTrees, readWorkingTree, type WorkingTree } from '../../git/working-tree.js';
 import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
-import { dependencyFinder } from '../../workspace/edges.js';
+import { type Image, contextsOf } from '../../images/image.js';
+import type { Lockfile } from '../../lockfile/index.js';
+import { type Builds, readBuilds } from '../../workspace/builds.js';
 import type { Project, ProjectGraph } from '../../workspace/project.js';
-import { changeIgnorer, type PathTest } from './exclusions.js';
 import { remembered } from '../hash.js';
+import { lockfilesOf } from '../lockfiles.js';
+import { type Dependencies, readDependencies } from '../projects/dependencies.js';
+import { UsesReader } from '../projects/uses.js';
+import { type PossibleOutput, possibleOutputs } from './build-outputs.js';
+import { changeIgnorer, type WaiverFinder } from './change-ignores.js';
 import { namedPaths } from './named-paths.js';
 import { FileTree } from './tree.js';
+import { RELEASE_NOTES, unreadEntry } from './unread.js';
 
 /** A workspace's files, with what is known of them that is the same for every image. */
 export interface WorkspaceFiles {
+  /** With the folders outside the workspace that are contexts. */
+  workingTree: WorkingTree;
   tree: FileTree;
   projects: ProjectGraph;
-  /** The projects that the root package.json depends on, directly or not. */
-  rootNeeds: ReadonlySet<Project>;
+  /** The root package.json. */
+  manifest: JsonObject | undefined;
+  builds: Builds;
+  uses: UsesReader;
+  lockfiles: () => readonly Lockfile[];
   /** The projects that have an image. */
   shipped: ReadonlySet<Project | undefined>;
-  /** The paths, among those that sources and `inputs` name, whose content git ignores. */
+  /** The paths, among those that sources and `inputs` name or builds write, whose content git ignores. */
   gitIgnored: ReadonlySet<string>;
-  /** Whether `ignoreChanges` or Nx's `production` input takes a file out. */
-  isChangeIgnored: PathTest;
-  /** Whether a file stays out of a project or a span of projects: it is ignored, or some image's Dockerfile. */
-  isIgnoredOrDockerfile: PathTest;
+  /** Why a file does not count with its project, or with a folder that spans projects. */
+  waiverOf: WaiverFinder;
   /** The files that count with a project. */
   filesOf(project: Project): readonly string[];
   /** The links among them. */
   linksOf(project: Project): readonly string[];
+  /** Without an image, what an install needs, whatever `ignorePackages` says. */
+  dependenciesOf(image?: Image): Dependencies;
+  /** The git-ignored output of builds outside Docker that an image can take. */
+  outputsOf(image: Image): PossibleOutput[];
 }
 
 export async function readWorkspaceFiles(
@@ -40,36 +54,47 @@ export async function readWorkspaceFiles(
 ): Promise<WorkspaceFiles> {
   const { checkout, projects, manifest } = workspace;
   const contexts = [...new Set(images.flatMap(contextsOf).map(({ folder }) => folder))];
-  const [outside, gitIgnored] = await Promise.all([
-    readOutside(checkout, contexts.filter(leavesRoot)),
-    ignoredAmong(checkout, [...new Set(images.flatMap(namedPaths))]),
+  const outside = await readOutside(checkout, contexts.filter(leavesRoot));
+  const workingTree = joinTrees(workspace.workingTree, outside ? [['', outside]] : []);
+  const tree = new FileTree(checkout.root, workingTree.files, projects);
+  const builds = readBuilds(workspace, projects);
+  const outputs = new Map(images.map((image) => [image, possibleOutputs(image, projects, builds, tree)]));
+  const gitIgnored = await ignoredAmong(checkout, [
+    ...new Set([...images.flatMap(namedPaths), ...[...outputs.values()].flat().map(({ path }) => path)]),
   ]);
   for (const image of images) refuseMissingContext(checkout.root, image, gitIgnored);
 
-  const states = outside.size > 0 ? new Map([...outside, ...workspace.files]) : workspace.files;
-  const tree = new FileTree(checkout.root, states, projects);
   const dockerfiles = new Set(
     workspace.images.flatMap(({ dockerfile }) => [dockerfile, `${dockerfile}.dockerignore`]),
   );
-  const isChangeIgnored = changeIgnorer(workspace);
-  const isIgnoredOrDockerfile: PathTest = (path) => dockerfiles.has(path) || isChangeIgnored(path);
-  const rootDependencies = dependencyFinder(projects.all)('', manifest).flatMap(
-    (name) => projects.named(name) ?? [],
-  );
+  const notes = new Set(projects.all.map(({ root }) => `${root}/${RELEASE_NOTES}`));
+  const changeIgnored = changeIgnorer(workspace, tree);
+  const waiverOf: WaiverFinder = (path) =>
+    dockerfiles.has(path)
+      ? 'other-dockerfile'
+      : (changeIgnored(path) ?? (notes.has(path) ? 'unread' : undefined));
   const [files, links] = [new Map<Project, string[]>(), new Map<Project, string[]>()];
   const filesOf = (project: Project): string[] =>
-    remembered(files, project, () => tree.filesOf(project).filter((path) => !isIgnoredOrDockerfile(path)));
+    remembered(files, project, () => tree.filesOf(project).filter((path) => !waiverOf(path)));
+  const lockfiles = lockfilesOf(workspace);
+  const dependencies = new Map<string, Dependencies>();
   return {
-    tree,
-    projects,
-    gitIgnored,
-    rootNeeds: projects.closure(rootDependencies),
+    ...{ workingTree, tree, projects, manifest, builds, lockfiles, gitIgnored, waiverOf, filesOf },
+    uses: new UsesReader(tree, projects, (project) =>
+      project.root === ''
+        ? tree.filesOf(undefined).filter((path) => !waiverOf(path) && !unreadEntry(path, true))
+        : filesOf(project),
+    ),
     shipped: new Set(workspace.images.map(({ project }) => project)),
-    isChangeIgnored,
-    isIgnoredOrDockerfile,
-    filesOf,
     linksOf: (project) =>
       remembered(links, project, () => filesOf(project).filter((path) => tree.isLink(path))),
+    dependenciesOf(image) {
+      const ignored = image?.options.ignorePackages ?? [];
+      return remembered(dependencies, ignored.join('\0'), () =>
+        readDependencies(workspace, lockfiles, ignored),
+      );
+    },
+    outputsOf: (image) => (outputs.get(image) ?? []).filter(({ path }) => gitIgnored.has(path)),
   };
 }
 
@@ -82,8 +107,8 @@ function refuseMissingContext(root: string, image: Image, gitIgnored: ReadonlySe
 }
 
 /** The files of contexts that are outside the workspace but in its repository. Any other is read as output is. */
-async function readOutside(checkout: Checkout, folders: readonly string[]): Promise<FileStates> {
-  if (folders.length === 0) return new Map();
+async function readOutside(checkout: Checkout, folders: readonly string[]): Promise<WorkingTree | undefined> {
+  if (folders.length === 0) return undefined;
   const top = (await tryGit(checkout, ['rev-parse', '--show-cdup'])).stdout.trim();
   const inRepository = folders.filter((folder) => !`${folder}/`.startsWith(`${top}../`));
   const above = folders.find((folder) => !inRepository.includes(folder) && isWithin(folder, ''));
@@ -93,5 +118,5 @@ async function readOutside(checkout: Checkout, folders: readonly string[]): Prom
         'Use a folder of the repository, and name the others in buildContexts.',
     );
   }
-  return inRepository.length > 0 ? readWorkingTree(checkout, inRepository) : new Map();
+  return inRepository.length > 0 ? readWorkingTree(checkout, inRepository) : undefined;
 }

@@ -6,15 +6,26 @@ import { type JsonObject, objectOf } from '../../files/json.js';
 import type { Project } from '../../workspace/project.js';
 import type { OptionSource } from './source.js';
 
+/** The Nx task that releases a project's images, or that would. */
+export interface ReleaseTask {
+  /** Unset, it is the inferred one. */
+  target?: string;
+  configuration?: string;
+  env: NodeJS.ProcessEnv;
+}
+
 /** The options of a project's release target, over those of `targetDefaults`, as Nx merges them. */
 export function nxTargetSource(
   nxJson: JsonObject | undefined,
-  configuration: string | undefined,
+  taskOf: (project: Project) => Omit<ReleaseTask, 'env'>,
 ): OptionSource {
   const defaults = objectOf(nxJson?.targetDefaults);
   return {
-    optionsOf: ({ project }, workspace) =>
-      project && targetOptions(project, targetNameOf(workspace), defaults, configuration),
+    optionsOf({ project }, workspace) {
+      if (!project) return undefined;
+      const { target = targetNameOf(workspace), configuration } = taskOf(project);
+      return targetOptions(project, target, defaults, configuration);
+    },
   };
 }
 

@@ -2,8 +2,9 @@ import { isObject } from '../../files/json.js';
 import type { FoundImage } from '../image.js';
 
 /** Expands the commit's placeholders. They count unexpanded, so this is left until a value is used. */
-export function expandSha(text: string, commit: string): string {
-  return text.replaceAll('{sha}', commit).replaceAll('{shortSha}', commit.slice(0, 7));
+export function expandSha(text: string, commit: string, dirty?: boolean): string {
+  const mark = dirty ? '-dirty' : '';
+  return text.replaceAll('{sha}', commit + mark).replaceAll('{shortSha}', commit.slice(0, 7) + mark);
 }
 
 /** Expands Nx's placeholders, and `{imageName}`, in every string. */

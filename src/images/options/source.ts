@@ -8,6 +8,8 @@ export interface OptionSource {
   options?: Options;
   /** What it says for one image. `workspace` holds what all sources say for the workspace. */
   optionsOf?(image: FoundImage, workspace: Options): Options | undefined;
+  /** What it says for one image in the place of `options`. */
+  insteadFor?(image: FoundImage): Options;
 }
 
 export function workspaceOptions(sources: readonly OptionSource[]): Options {
@@ -17,5 +19,8 @@ export function workspaceOptions(sources: readonly OptionSource[]): Options {
 /** What each source says for an image, weakest first. */
 export function layersOf(image: FoundImage, sources: readonly OptionSource[]): (Options | undefined)[] {
   const workspace = workspaceOptions(sources);
-  return sources.flatMap((source) => [source.options, source.optionsOf?.(image, workspace)]);
+  return sources.flatMap((source) => [
+    source.insteadFor?.(image) ?? source.options,
+    source.optionsOf?.(image, workspace),
+  ]);
 }

@@ -1,14 +1,16 @@
+import { readEnvironment } from '../../config/environment.js';
 import type { Options } from '../../config/options.js';
 import type { JsonObject } from '../../files/json.js';
-import { nxTargetSource } from './nx-target.js';
+import type { Project } from '../../workspace/project.js';
+import { nxTargetSource, type ReleaseTask } from './nx-target.js';
 import type { OptionSource } from './source.js';
 
 export interface GivenOptions {
   nxJson?: JsonObject;
   /** The plugin's options in nx.json. */
   plugin: Options;
-  /** The Nx configuration that was asked for. */
-  configuration?: string;
+  taskOf?: (project: Project | undefined) => ReleaseTask;
+  /** What the run's own environment says. */
   variables?: Options;
   flags?: Options;
 }
@@ -17,7 +19,7 @@ export interface GivenOptions {
 export function optionSources({
   nxJson,
   plugin,
-  configuration,
+  taskOf = () => ({ env: {} }),
   variables,
   flags,
 }: GivenOptions): OptionSource[] {
@@ -25,8 +27,8 @@ export function optionSources({
     // The `images` of a call from a script replace those of nx.json, and are not merged with them.
     { options: flags?.images ? { ...plugin, images: undefined } : plugin },
     { optionsOf: ({ name }, { images }) => images?.[name] },
-    nxTargetSource(nxJson, configuration),
-    { options: variables },
+    nxTargetSource(nxJson, taskOf),
+    { options: variables, insteadFor: ({ project }) => readEnvironment(taskOf(project).env).options },
     { options: flags },
   ];
 }

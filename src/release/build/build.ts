@@ -10,6 +10,7 @@ import { type ImageResult, imageResultOf, type Observer } from '../result.js';
 import { buildFromSameFiles } from './edits.js';
 import { warnOfOtherPlatform } from './other-platform.js';
 import { buildRequest, type BuildSettings } from './request.js';
+import { triggerWarning } from './triggers.js';
 
 /** What the build step works with. */
 export interface BuildTools {
@@ -104,7 +105,11 @@ async function runBuild(
   const builder = await builderFor(request);
   return buildFromSameFiles(workspace, inputs, () =>
     builder.build(request, {
-      output: (line) => observer.output?.(name, line),
+      output(line) {
+        observer.output?.(name, line);
+        const warning = triggerWarning(inputs.image, line);
+        if (warning !== undefined) history.doubt(warning);
+      },
       step: (step) => observer.progress?.(name, 'building', step),
       warning: history.warn,
     }),

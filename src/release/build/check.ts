@@ -27,7 +27,7 @@ export async function checkBuilds(
     if (key)
       history.warn(`{version} in ${key} stays as it is: one image can come to carry several versions.`);
   }
-  const unbuilt = builds.flatMap(({ inputs: { image, absent } }) =>
+  const unbuilt = builds.flatMap(({ inputs: { image }, planned: { absent } }) =>
     absent.map(
       (path) =>
         `Cannot build ${image.name}: it needs ${path}, which git ignores and which is missing or empty. ` +

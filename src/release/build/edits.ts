@@ -1,10 +1,12 @@
 import { join } from 'node:path';
 import { Failure } from '../../errors/failure.js';
 import { statsOf } from '../../files/expand.js';
+import { namedPaths } from '../../fingerprint/files/named-paths.js';
 import { type Inputs, readInputs } from '../../fingerprint/inputs.js';
 import { differences } from '../../fingerprint/parts.js';
 import { linesOf, tryGit } from '../../git/run.js';
-import { type FileStates, readWorkingTree } from '../../git/working-tree.js';
+import type { FileStates } from '../../git/file-states.js';
+import { readWorkingTree, type WorkingTree } from '../../git/working-tree.js';
 import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
 
 const ATTEMPTS = 3;
@@ -25,7 +27,11 @@ export async function buildFromSameFiles<T>(
     const before = changeTimes(workspace.root, paths);
     const built = await build();
     await refuseEditedFiles(workspace, inputs);
-    const written = await firstOwnFile(workspace, changedPaths(before, changeTimes(workspace.root, paths)));
+    const written = await firstOwnFile(
+      workspace,
+      inputs,
+      changedPaths(before, changeTimes(workspace.root, paths)),
+    );
     if (written === undefined) return built;
     if (attempt === ATTEMPTS) throw editedError(inputs, written);
   }
@@ -44,31 +50,42 @@ function changeTimes(root: string, paths: readonly string[]): Map<string, string
 /** Fails where a file that counts was edited, added or removed since it was fingerprinted. */
 async function refuseEditedFiles(workspace: ConfiguredWorkspace, before: Inputs): Promise<void> {
   const { image, parts } = before;
-  const files = await readWorkingTree(workspace.checkout);
+  const workingTree = await readWorkingTree(workspace.checkout);
   const isOutsideTree = (key: string): boolean => /^(?:output:|path:\.\.)/.test(key);
-  if (changedPaths(workspace.files, files).length === 0 && !Object.keys(parts).some(isOutsideTree)) return;
+  const isAsBefore =
+    changedPaths(workspace.workingTree.files, workingTree.files).length === 0 &&
+    workingTree.ignored.join('\0') === workspace.workingTree.ignored.join('\0');
+  if (isAsBefore && !Object.keys(parts).some(isOutsideTree)) return;
 
-  const [now = before] = await readInputs({ ...workspace, files }, [image]);
+  const [now = before] = await readInputs({ ...workspace, workingTree }, [image]);
   const changedParts = differences(parts, now.parts);
   if (changedParts.length === 0) return;
   const path =
-    (await firstOwnFile(workspace, changedPaths(before.details().files, now.details().files), files)) ??
-    changedParts.find((key) => key.startsWith('lockfile:'))?.slice('lockfile:'.length);
+    (await firstOwnFile(
+      workspace,
+      before,
+      changedPaths(before.details().files, now.details().files),
+      workingTree,
+    )) ?? changedParts.find((key) => key.startsWith('lockfile:'))?.slice('lockfile:'.length);
   if (path !== undefined) throw editedError(before, path);
 }
 
 /** Skips untracked files of no project, such as the log of this very run. `now` holds those that have come since. */
 async function firstOwnFile(
   workspace: ConfiguredWorkspace,
+  { image }: Inputs,
   paths: string[],
-  now?: FileStates,
+  now?: WorkingTree,
 ): Promise<string | undefined> {
   if (paths.length === 0) return undefined;
   const tracked = new Set(linesOf((await tryGit(workspace.checkout, ['ls-files', '-z'])).stdout, '\0'));
+  const named = namedPaths(image);
+  const isLoose = (path: string, { files, ignored }: WorkingTree): boolean =>
+    files.has(path) || (ignored.includes(path) && !named.includes(path));
   const isStray = (path: string): boolean =>
     !workspace.projects.ownerOf(path) &&
     !tracked.has(path) &&
-    (workspace.files.has(path) || now?.has(path) === true);
+    [workspace.workingTree, now].some((tree) => tree && isLoose(path, tree));
   return paths.find((path) => !isStray(path));
 }
 

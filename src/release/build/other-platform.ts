@@ -10,7 +10,7 @@ export async function warnOfOtherPlatform(
   { name, layers }: Image,
   digest: string,
   { own, baseline }: NewestVersions,
-  { repositories, warn }: Pick<History, 'repositories' | 'warn'>,
+  { repositories, doubt }: Pick<History, 'repositories' | 'doubt'>,
 ): Promise<void> {
   const newest = own ?? baseline;
   if (!newest || imageOptionsOf(layers).platforms?.length) return;
@@ -20,12 +20,12 @@ export async function warnOfOtherPlatform(
       repositories.platforms(name, newest.digest),
     ]);
     if (released.every((platform) => built.includes(platform))) return;
-    warn(
+    doubt(
       `${name} was built for ${built.join(', ')}, but ${newest.version} is for ${released.join(', ')}. ` +
         `To build the same on every runner, set "platforms", as in: --platforms ${released.join(',')}`,
     );
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    warn(`Cannot tell whether ${name} is for the same platform as ${newest.version}. ${error.message}`);
+    doubt(`Cannot tell whether ${name} is for the same platform as ${newest.version}. ${error.message}`);
   }
 }

@@ -41,7 +41,7 @@ export async function buildRequest(
     const pinned = value.startsWith(IMAGE_CONTEXT) ? pins.get(value.slice(IMAGE_CONTEXT.length)) : undefined;
     return pinned === undefined ? value : IMAGE_CONTEXT + pinned;
   };
-  const withCommit = (value: string): string => expandSha(value, commit);
+  const withCommit = (value: string): string => expandSha(value, commit, planned.dirty);
   const source = remote && webAddress(remote.url);
   const repository = history.repositories.find(name);
   return {
@@ -61,7 +61,7 @@ export async function buildRequest(
     buildArgs: mapValues(options.buildArgs, withCommit),
     labels: {
       ...(source && { 'org.opencontainers.image.source': source }),
-      'org.opencontainers.image.revision': commit,
+      'org.opencontainers.image.revision': withCommit('{sha}'),
       'org.opencontainers.image.created': new Date().toISOString(),
       ...mapValues(options.labels, withCommit),
       [PARTS_LABEL]: JSON.stringify(planned.parts),
@@ -70,9 +70,19 @@ export async function buildRequest(
       ...options,
       buildContexts: options.buildContexts && mapValues(options.buildContexts, pinContext),
     },
+    env: ownVariables(image.env, history.clone.checkout.env),
     fresh: settings.force,
     cacheScopes: repository ? trustedPrefixes(settings) : [],
   };
+}
+
+/** How an image's environment differs from the run's, which says where the engine is. */
+function ownVariables(own: NodeJS.ProcessEnv, run: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const names = own === run ? [] : Object.keys({ ...own, ...run });
+  const differing = names.filter(
+    (name) => own[name] !== run[name] && !/^DOCKER_(?:HOST|CONTEXT|CONFIG)$/.test(name),
+  );
+  return Object.fromEntries(differing.map((name) => [name, own[name]]));
 }
 
 function mapValues(

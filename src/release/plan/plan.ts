@@ -22,7 +22,7 @@ export interface Plan {
 
 /** An image's expected result, and what its build needs to know. */
 export interface PlannedImage
-  extends ImageResult, Pick<ImageState, 'parents' | 'parts' | 'bases' | 'newest'> {}
+  extends ImageResult, Pick<ImageState, 'parents' | 'parts' | 'bases' | 'newest' | 'absent'> {}
 
 type PlanSettings = Pick<Settings, 'prefix' | 'all' | 'push' | 'gitTag'>;
 
@@ -63,10 +63,12 @@ function planImage(
   scheme: VersionScheme,
   prefix: string,
 ): PlannedImage {
-  const { name, project, dockerfile, repository, fingerprint, parents, parts, bases, newest } = image;
+  const { name, project, dockerfile, repository, fingerprint, parents, parts, bases, newest, absent, dirty } =
+    image;
   const { outcome } = decision;
   return {
-    ...{ name, project, dockerfile, repository, fingerprint, parents, parts, bases, newest },
+    ...{ name, project, dockerfile, repository, fingerprint, parents, parts, bases, newest, absent },
+    ...(dirty && { dirty }),
     tag: outcome === 'build' ? buildTag(prefix, fingerprint, decision.rebuild) : decision.build.tag,
     outcome,
     reasons: reasonsFor(image, decision, scheme, prefix),

@@ -1,5 +1,5 @@
 import { describeChanges, type Parts } from '../../fingerprint/parts.js';
-import { comparedVersions } from '../../history/versions.js';
+import { comparedVersion } from '../../history/versions.js';
 import type { VersionScheme } from '../../version/scheme.js';
 import type { Decision } from './outcomes.js';
 import type { ImageState } from './state.js';
@@ -16,7 +16,7 @@ export function reasonsFor(
   if (decision.cause === 'force') return ['--force rebuilds it'];
   if (decision.cause === 'parent') return [`base image ${image.parents.join(' or ')} was rebuilt`];
   const missing = image.absent.map((path) => `${path} is not built yet`);
-  const [compared] = comparedVersions(image.newest, scheme);
+  const compared = comparedVersion(image.newest, scheme);
   if (!compared) {
     return [
       scheme.isOrdered ? `no ${prefix} release yet` : 'a one-off version goes to every image',

@@ -26,14 +26,14 @@ export interface State {
 /** An image's fingerprint, and what the registry holds of it. */
 export interface ImageState extends Pick<
   ImageResult,
-  'name' | 'project' | 'dockerfile' | 'repository' | 'fingerprint'
+  'name' | 'project' | 'dockerfile' | 'repository' | 'fingerprint' | 'dirty'
 > {
   parents: string[];
   /** Shortened, as in the image's label. */
   parts: Parts;
   /** By their references. */
   bases: Record<string, Base>;
-  /** Git-ignored paths that its Dockerfile names, and that hold nothing. */
+  /** Git-ignored paths that it needs, and that hold nothing. */
   absent: string[];
   /** The highest build of this fingerprint under each trusted prefix, the run's own first. */
   builds: Build[];

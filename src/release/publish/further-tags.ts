@@ -12,7 +12,7 @@ import { isInOrder } from '../../version/scheme.js';
 /** Each image's `tags` option, by its name. */
 export type TagTemplates = ReadonlyMap<string, readonly string[]>;
 
-type Placeholders = Record<'version' | 'commit' | 'prefix', string>;
+type Placeholders = Record<'version' | 'commit' | 'prefix', string> & { dirty?: boolean };
 
 interface FurtherTag {
   tag: string;
@@ -22,6 +22,7 @@ interface FurtherTag {
 
 interface ImageRelease extends ImageVersion {
   name: string;
+  dirty?: boolean;
   /** The image had the version before this run. */
   isRerun: boolean;
   /** The version is this commit's. An earlier one gets only the moving tags. */
@@ -38,10 +39,12 @@ export function checkFurtherTags(templates: TagTemplates, values: Placeholders):
 function expandTags(
   image: string,
   templates: readonly string[],
-  { version, commit, prefix }: Placeholders,
+  { version, commit, prefix, dirty }: Placeholders,
 ): FurtherTag[] {
   return templates.flatMap((template): FurtherTag[] => {
-    const tag = expandSha(template, commit).replaceAll('{prefix}', prefix).replaceAll('{version}', version);
+    const tag = expandSha(template, commit, dirty)
+      .replaceAll('{prefix}', prefix)
+      .replaceAll('{version}', version);
     if (tag === version) return [];
     if (!isTag(tag) || isReservedTag(tag) || (splitVersion(tag) && !template.includes('{version}'))) {
       throw new UsageError(
@@ -55,7 +58,7 @@ function expandTags(
 }
 
 export async function putFurtherTags(
-  { name, version, digest, isRerun, isOwn }: ImageRelease,
+  { name, version, digest, dirty, isRerun, isOwn }: ImageRelease,
   templates: readonly string[],
   { repositories, scheme, clone, warn }: History,
   prefix: string,
@@ -72,7 +75,7 @@ export async function putFurtherTags(
     return false;
   };
 
-  for (const { tag, kind } of expandTags(name, templates, { version, commit: clone.commit, prefix })) {
+  for (const { tag, kind } of expandTags(name, templates, { version, commit: clone.commit, prefix, dirty })) {
     // A one-off version is never the newest, so it moves nothing.
     if (kind === 'moving' ? !isOrdered : !isOwn) continue;
     const current = await repositories.digest(name, tag);

@@ -59,6 +59,7 @@ class World {
       clone: { checkout: {}, commit: commitOf(number), remote: async () => undefined },
       scheme: schemeWith({ prerelease }, new Date(Date.UTC(2020, 0, day))),
       warn: () => undefined,
+      refuseDoubts: () => undefined,
     };
     return {
       history,

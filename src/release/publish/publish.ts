@@ -93,6 +93,10 @@ async function tryToPublish(
   const images = built.map((image) => withCurrentOutcome(image, records, tools));
   const due = images.filter(({ outcome }) => outcome !== 'unchanged');
   const hash = runHash(images, { all: settings.all, forced: scheme.isForced });
+  // A git tag would say that the commit is what was released.
+  const gitTag = images.some(({ dirty }) => dirty)
+    ? { ...settings.gitTag, kind: 'none' as const }
+    : settings.gitTag;
   const choose = (gitTags: GitTags): VersionChoice => {
     const choice = chooseVersion(scheme, settings, { commit, hash, tagLists, gitTags, readAt: new Date() });
     for (const warning of choice.warnings) history.warn(warning);
@@ -102,7 +106,7 @@ async function tryToPublish(
     // An earlier attempt may have stopped after the version, before its further tags or its git tag.
     const { version, resumed } = choose(new Map());
     await tagFurther(images, resumed ? version : undefined, tagLists, tools);
-    const completed = resumed && (await ensureGitTag(history, settings.gitTag, version));
+    const completed = resumed && (await ensureGitTag(history, gitTag, version));
     return { version: null, images, ...(completed && { completed: version }) };
   }
 
@@ -119,13 +123,14 @@ async function tryToPublish(
     };
   }
   const { version } = choose(gitTags.all);
+  history.refuseDoubts();
   checkFurtherTags(templates, { version, commit, prefix: settings.prefix });
   const claim = { version, commit, hash };
   const mustYield = (now: TagLists): boolean => hasNewRival(claim, scheme, settings.prefix, tagLists, now);
   if (!(await putVersion(repositories, claim, due, tagLists, mustYield))) return undefined;
   const released = images.map((image) => (due.includes(image) ? { ...image, version } : image));
   await tagFurther(released, version, tagLists, tools);
-  await ensureGitTag(history, settings.gitTag, version, gitTags);
+  await ensureGitTag(history, gitTag, version, gitTags);
   return { version, images: released };
 }
 
@@ -138,7 +143,7 @@ function withCurrentOutcome(
   const newest = records.newest.get(image.name) ?? {};
   // Whoever has claimed a later version may still put it on, and then this image is the newest no longer.
   const isClaimed = openClaims(records.tagLists, image.name, scheme, settings.prefix).length > 0;
-  const certain = isClaimed ? { baseline: newest.baseline } : newest;
+  const certain = isClaimed && scheme.isOrdered ? {} : newest;
   const released = settings.all ? undefined : matchingVersion(image.digest, certain, scheme);
   if (released) return { ...image, outcome: 'unchanged', reasons: [], version: released.version };
   if (image.outcome !== 'unchanged') return { ...image, version: null };
@@ -158,10 +163,10 @@ async function tagFurther(
   { history, settings: { prefix }, templates }: PublishTools,
 ): Promise<void> {
   await inOrder(
-    images.map(async ({ name, version, digest }) => {
+    images.map(async ({ name, version, digest, dirty }) => {
       if (version === null) return;
       const isRerun = before.get(name)?.includes(version) === true;
-      const release = { name, version, digest, isRerun, isOwn: version === runVersion };
+      const release = { name, version, digest, dirty, isRerun, isOwn: version === runVersion };
       await putFurtherTags(release, templates.get(name) ?? [], history, prefix);
     }),
   );

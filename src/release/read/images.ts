@@ -4,6 +4,7 @@ import { inOrder } from '../../errors/in-order.js';
 import { type Base, type BaseFinder, baseParts } from '../../fingerprint/bases.js';
 import { type Inputs, readInputs } from '../../fingerprint/inputs.js';
 import { fingerprintOf, shorten, SOURCES_LENGTH } from '../../fingerprint/parts.js';
+import { lacksOf } from '../../fingerprint/warnings.js';
 import { listedBuilds, readBuilds } from '../../history/builds.js';
 import type { History } from '../../history/history.js';
 import type { TagLists } from '../../history/repositories.js';
@@ -12,7 +13,7 @@ import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
 import type { Image } from '../../images/image.js';
 import { relatedGroups } from '../../images/parents.js';
 import type { ImageState } from '../plan/state.js';
-import { releasedFromSameSources } from './absent-output.js';
+import { withAbsentOutput } from './absent-output.js';
 
 /** Where the read step reads. */
 export interface ReadSources {
@@ -51,8 +52,14 @@ export async function readImageStates(
     versions,
   ]);
 
+  const lacks = lacksOf(allInputs.filter(({ image }) => wanted.includes(image)));
+  if (lacks.length > 0) throw new Failure(lacks.join('\n'));
+
   const states = new Map<string, Promise<ImageState>>();
-  const readOne = async ({ image, absent, parts: own }: Inputs, at: number): Promise<ImageState> => {
+  const readOne = async (
+    { image, absent, unbuilt, uncommitted, parts: own }: Inputs,
+    at: number,
+  ): Promise<ImageState> => {
     const { name } = image;
     const bases = allBases[at] ?? new Map<string, Base>();
     const parents = await Promise.all(
@@ -66,7 +73,8 @@ export async function readImageStates(
       ),
     };
     const fingerprint = fingerprintOf(parts);
-    const known = absent.length > 0 ? fingerprint.slice(0, SOURCES_LENGTH) : fingerprint;
+    const lacksOutput = absent.length + unbuilt.length > 0;
+    const known = lacksOutput ? fingerprint.slice(0, SOURCES_LENGTH) : fingerprint;
     const listed = listedBuilds(tagLists.get(name) ?? [], trustedPrefixes(settings), known);
     if (listed.length === 0 && wanted.includes(image)) onBuildNeeded?.();
     const builds = await readBuilds(history.repositories, name, listed);
@@ -83,10 +91,9 @@ export async function readImageStates(
       builds,
       highestRebuild: Math.max(0, ...listed.map(({ rebuild }) => rebuild)),
       newest: allNewest[at] ?? {},
+      ...((uncommitted.length > 0 || parents.some(({ dirty }) => dirty)) && { dirty: true }),
     };
-    if (absent.length === 0) return state;
-    const same = await releasedFromSameSources(state, history);
-    return { ...state, fingerprint: same?.fingerprint ?? fingerprint, builds: same ? [same] : [] };
+    return lacksOutput ? withAbsentOutput(state, unbuilt, history) : state;
   };
   allInputs.forEach((inputs, at) => states.set(inputs.image.name, readOne(inputs, at)));
   return { images: await inOrder([...states.values()]), inputs: allInputs, tagLists };

@@ -1,15 +1,18 @@
 import { Failure } from '../../errors/failure.js';
 import { inOrder } from '../../errors/in-order.js';
 import type { Inputs } from '../../fingerprint/inputs.js';
+import { warningsOf } from '../../fingerprint/warnings.js';
 import { readParts } from '../../history/builds.js';
 import { readGitTags } from '../../history/git-tags.js';
 import type { History } from '../../history/history.js';
 import { findLaterRelease } from '../../history/later-commit.js';
-import { comparedVersions } from '../../history/versions.js';
+import { comparedVersion } from '../../history/versions.js';
 import type { Image } from '../../images/image.js';
 import { type Decision, decideOutcomes } from '../plan/outcomes.js';
 import type { ImageState, State } from '../plan/state.js';
+import { lostOutputWarning } from './absent-output.js';
 import { readImageStates, type ReadSources } from './images.js';
+import { type DueImage, warnOfRollbacks } from './side-branch.js';
 
 /**
  * The read step. It changes nothing, but may fetch git history. `wanted` must hold each image's parents. It gives the state
@@ -23,6 +26,8 @@ export async function readState(
   const { history, settings, onBuildNeeded } = sources;
   const { images, inputs, tagLists } = await readImageStates(wanted, sources);
   const inRun = new Set(wanted.map(({ name }) => name));
+  const ownInputs = inputs.filter(({ image }) => inRun.has(image.name));
+  for (const warning of warningsOf(ownInputs, settings.push)) history.doubt(warning);
 
   // Labels and git are read only where an image differs, which keeps a run with nothing to do short.
   const decisions = decideOutcomes({ images, inRun, rebuildsAll }, history.scheme, settings.all);
@@ -41,6 +46,17 @@ export async function readState(
     inOrder(images.map((image) => withReleasedParts(image, decisions.get(image.name), history))),
     readGit(),
   ]);
+  const due = ownInputs.flatMap((each): DueImage[] => {
+    const { name } = each.image;
+    const [state, decision] = [withParts.find((image) => image.name === name), decisions.get(name)];
+    return state && decision && decision.outcome !== 'unchanged' ? [{ inputs: each, state, decision }] : [];
+  });
+  for (const { state, inputs: each } of due) {
+    const lost = state.absent.length === 0 ? lostOutputWarning(state, each.unbuilt) : undefined;
+    if (lost !== undefined) history.doubt(lost);
+  }
+  if (git.gitTags && git.laterRelease === undefined && !settings.force)
+    await warnOfRollbacks(due, tagLists, history);
   const { commit } = history.clone;
   return {
     state: { images: withParts, inRun, rebuildsAll, commit, tagLists, ...git, readAt: new Date() },
@@ -54,7 +70,7 @@ async function withReleasedParts(
   decision: Decision | undefined,
   history: History,
 ): Promise<ImageState> {
-  const [compared] = comparedVersions(image.newest, history.scheme);
+  const compared = comparedVersion(image.newest, history.scheme);
   if (!compared || !decision || decision.outcome === 'unchanged' || decision.cause !== 'differs')
     return image;
   try {

@@ -1,0 +1,42 @@
+/**
+ * What stands at the root of a repository for people, CI and checks. A `COPY . .` takes it along, and no build reads it
+ * unless something names it. `.gitignore` is not here, because `npm pack`, Tailwind and `turbo prune` obey it.
+ */
+const AT_ROOT = new RegExp(
+  `^(?:${[
+    // CI, hooks and bots
+    /\.(?:azure-pipelines|buildkite|circleci|forgejo|gitea|github|gitlab|woodpecker|husky|githooks)/,
+    /\.(?:gitlab-ci|travis|drone|pre-commit-config|coderabbit|mergify|codecov)\.ya?ml|azure-pipelines\.ya?ml|Jenkinsfile/,
+    /\.?(?:renovate(?:rc)?(?:\.json5?)?|lefthook\.ya?ml|codecov\.ya?ml|crowdin\.ya?ml)|sonar-project\.properties/,
+    // Editors and assistants
+    /\.(?:devcontainer|fleet|idea|vscode|zed|cursor|cursorrules|cursorignore|claude|agents|editorconfig|gitpod\.yml)/,
+    // Release notes and other text
+    /\.changeset|\.release-please-manifest\.json|release-please-config\.json|.*\.[mM][dD]/,
+    /CODEOWNERS|\.all-contributorsrc|\.git-blame-ignore-revs|\.mailmap/,
+    // Linters, formatters and test runners
+    /\.(?:eslint|prettier|stylelint|markdownlint|lintstaged|commitlint|oxlint|oxfmt)(?:rc|ignore)?(?:\.\w+)?/,
+    /(?:eslint|prettier|stylelint|lint-staged|commitlint|jest|vitest|playwright|cypress|knip)\.(?:config|preset|workspace)\.\w+/,
+    /(?:biome|knip|cspell)\.jsonc?/,
+    // What runs the images
+    /(?:docker-)?compose(?:[.-][\w.-]+)?\.ya?ml/,
+  ]
+    .map(({ source }) => source)
+    .join('|')})$`,
+);
+
+const TEXT = /\.(?:mdx?|png|jpe?g|gif|svg|webp)$/i;
+
+/**
+ * The name under which something would read a file of no project that builds leave alone; nothing for any other file.
+ * A final image may serve its `docs` folder.
+ */
+export function unreadEntry(path: string, isFinal: boolean): string | undefined {
+  const [entry = ''] = path.split('/', 1);
+  const isUnread =
+    (AT_ROOT.test(entry) && (entry === path || !/\.md$/i.test(entry))) ||
+    path.startsWith('.nx/version-plans/') ||
+    (entry === 'docs' && !isFinal && TEXT.test(path));
+  return isUnread ? entry : undefined;
+}
+
+export const RELEASE_NOTES = 'CHANGELOG.md';

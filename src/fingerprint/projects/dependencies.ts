@@ -1,0 +1,57 @@
+import { type JsonObject, objectOf } from '../../files/json.js';
+import type { Lockfile } from '../../lockfile/index.js';
+import { dependencyFinder } from '../../workspace/edges.js';
+import type { Project } from '../../workspace/project.js';
+import type { Workspace } from '../../workspace/workspace.js';
+import { optionTest } from '../../files/globs.js';
+import { remembered } from '../hash.js';
+
+const IN_PRODUCTION = ['dependencies', 'optionalDependencies', 'peerDependencies'];
+
+/** What projects depend on, by the graph and by the links in the lockfile, less what `ignorePackages` takes out. */
+export interface Dependencies {
+  /** These projects and all that they depend on. */
+  closure(projects: Iterable<Project>): Set<Project>;
+  /** The projects that the root package.json depends on, directly or not. */
+  ofRoot(): Set<Project>;
+  /** The development packages that do not count, of the package.json in a folder. */
+  ignoredAt: (folder: string) => ReadonlySet<string>;
+}
+
+export function readDependencies(
+  { projects, manifest }: Workspace,
+  lockfiles: () => readonly Lockfile[],
+  ignorePackages: readonly string[],
+): Dependencies {
+  const isIgnored = optionTest(ignorePackages);
+  const ignoredIn = (own: JsonObject = {}): Set<string> =>
+    new Set(
+      Object.keys(objectOf(own.devDependencies)).filter(
+        (name) => isIgnored(name) && !IN_PRODUCTION.some((kind) => Object.hasOwn(objectOf(own[kind]), name)),
+      ),
+    );
+  const ignored = new Map<string, Set<string>>();
+  const ignoredAt = (folder: string): Set<string> =>
+    remembered(ignored, folder, () => ignoredIn(folder === '' ? manifest : projects.at(folder)?.manifest));
+
+  const direct = (folder: string, names: readonly string[]): Project[] =>
+    [
+      ...names.map((name) => projects.named(name)),
+      ...lockfiles().flatMap((lockfile) => lockfile.linksOf(folder).map((path) => projects.ownerOf(path))),
+    ].flatMap((project) => (project && !ignoredAt(folder).has(project.packageName ?? '') ? project : []));
+  const edges = new Map<Project, Project[]>();
+  const closure = (start: Iterable<Project>): Set<Project> => {
+    const reached = new Set(start);
+    for (const project of reached) {
+      for (const next of remembered(edges, project, () => direct(project.root, project.dependencies)))
+        reached.add(next);
+    }
+    return reached;
+  };
+  let ofRoot: Set<Project> | undefined;
+  return {
+    closure,
+    ignoredAt,
+    ofRoot: () => (ofRoot ??= closure(direct('', dependencyFinder(projects.all)('', manifest)))),
+  };
+}

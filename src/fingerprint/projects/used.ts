@@ -1,0 +1,103 @@
+import { isWithin } from '../../files/paths.js';
+import type { Image } from '../../images/image.js';
+import type { Project } from '../../workspace/project.js';
+import { TSCONFIG_NAME } from '../../workspace/tsconfig.js';
+import { unreadEntry } from '../files/unread.js';
+import type { WorkspaceFiles } from '../files/workspace-files.js';
+import { Uses } from './places.js';
+import { scriptsOf, scriptsRunBy } from './scripts.js';
+
+/** What an image uses of the workspace. */
+export interface Used {
+  projects: Set<Project>;
+  /** The files that its code or its instructions name. */
+  files: Set<string>;
+  /** The scripts of the root package.json that its build may run. */
+  scripts: Set<string>;
+  /** Whether any of it holds this word, as the name of a package or the start of a path. */
+  mentions: (name: string) => boolean;
+  /** Whether its code imports this file, or gives a path to it. */
+  refersTo: (path: string) => boolean;
+}
+
+/** Settings at the root that compilers and bundlers find without being told. */
+export function isRootSetting(path: string): boolean {
+  const isSetting =
+    TSCONFIG_NAME.test(path) ||
+    /^(?:\.(?:swc|babel|browserslist|postcss|terser)rc(?:\.\w+)?|[\w.-]+\.config\.\w+|angular\.json|nest-cli\.json)$/.test(
+      path,
+    );
+  return isSetting && !path.includes('/') && unreadEntry(path, false) === undefined;
+}
+
+/**
+ * Follows an image's instructions, and the code of the projects that it is known to need, to all else that they use.
+ * `spans` are the folders of several projects that it copies, and `omit` those that its context leaves out.
+ */
+export function findUsed(
+  image: Image,
+  needed: Iterable<Project>,
+  { spans, omit }: { spans: readonly string[]; omit: readonly string[] },
+  workspaceFiles: WorkspaceFiles,
+): Used {
+  const { uses: reader, projects: graph, tree, manifest } = workspaceFiles;
+  const dependencies = workspaceFiles.dependenciesOf(image);
+  const said = [...image.analysis.said].join('\n');
+  const rootScripts = scriptsOf(manifest);
+  const ofInstructions = new Uses();
+  reader.places.addCommands(
+    ofInstructions,
+    said,
+    image.context.folder !== '' || spans.some((folder) => !isWithin(folder, '')),
+  );
+
+  const projects = new Set<Project>();
+  const files = new Set<string>();
+  const all = new Set([ofInstructions]);
+  const addProjects = (some: Iterable<Project>): void => {
+    for (const project of dependencies.closure(some)) {
+      projects.add(project);
+      all.add(reader.ofProject(project));
+    }
+  };
+  const isOut = (project: Project): boolean =>
+    projects.has(project) ||
+    omit.some((folder) => isWithin(folder, project.root)) ||
+    ['', ...[...projects].map(({ root }) => root)].some((folder) =>
+      dependencies.ignoredAt(folder).has(project.packageName ?? ''),
+    );
+
+  addProjects(needed);
+  for (const path of tree.rootFiles) if (isRootSetting(path)) all.add(reader.ofFile(path));
+  const scripts = new Set<string>();
+  const followed = new Set<Uses>();
+  while (followed.size < all.size) {
+    for (const uses of all) {
+      if (followed.has(uses)) continue;
+      followed.add(uses);
+      addProjects([...uses.projects].filter((project) => !isOut(project)));
+      for (const path of uses.files) {
+        files.add(path);
+        if (!graph.ownerOf(path)) all.add(reader.ofFile(path));
+      }
+    }
+    // A script that an instruction runs may itself run one of the root's.
+    for (const name of scriptsRunBy(
+      rootScripts,
+      [...all].flatMap(({ commands }) => commands),
+    )) {
+      if (scripts.has(name)) continue;
+      scripts.add(name);
+      const uses = new Uses();
+      reader.places.addCommands(uses, rootScripts.get(name) ?? '');
+      all.add(uses);
+    }
+  }
+  return {
+    projects,
+    files,
+    scripts,
+    mentions: (name) => [...all].some(({ names }) => names.has(name)),
+    refersTo: (path) => [...projects].some((project) => reader.ofProject(project).files.has(path)),
+  };
+}

@@ -1,0 +1,43 @@
+import type { Options } from '../config/options.js';
+import { listed } from '../errors/wording.js';
+import { optionTest } from '../files/globs.js';
+import { baseName } from '../files/paths.js';
+import type { Workspace } from '../workspace/workspace.js';
+import type { FoundImage } from './image.js';
+import { dockerfilePatterns, shapeOf } from './patterns.js';
+
+/** Warns of the Dockerfiles that a pattern would find, if only their folder were a project, or in the checkout. */
+export function strayDockerfiles(
+  { projects, workingTree }: Workspace,
+  images: readonly FoundImage[],
+  options: Options,
+): string[] {
+  const shapes = dockerfilePatterns(options).map(shapeOf);
+  const isIgnored = optionTest(options.ignoreFiles);
+  const isStray = (path: string): boolean =>
+    !path.endsWith('.dockerignore') &&
+    !isIgnored(path) &&
+    !images.some(({ dockerfile }) => dockerfile === path);
+  const homeless = shapes
+    .filter(({ isInProject }) => isInProject)
+    .flatMap(({ shape }) => [...workingTree.files.keys()].filter((path) => shape.test(path)))
+    // Hidden folders hold the images of development containers and of actions.
+    .filter((path) => isStray(path) && !projects.ownerOf(path) && !/(?:^|\/)\.[^/]+\//.test(path));
+  const absent = [...workingTree.sparse.keys()].filter(
+    (path) => shapes.some(({ shape }) => shape.test(path)) && isStray(path),
+  );
+  return [
+    ...[...new Set(homeless)].sort().map((path) => {
+      const name = path.includes('/') ? baseName(path.slice(0, path.lastIndexOf('/'))) : 'app';
+      return (
+        `${path} is in no project, so it is not released. To release it, add to the plugin's options: ` +
+        `"images": { "${name}": { "project": null, "dockerfile": "${path}" } }. To leave it, list it in ignoreFiles.`
+      );
+    }),
+    ...(absent.length > 0
+      ? [
+          `This sparse checkout leaves out ${listed(absent)}, so nothing is released from there. Run: git sparse-checkout disable`,
+        ]
+      : []),
+  ];
+}

@@ -1,0 +1,33 @@
+import { Failure } from '../errors/failure.js';
+import { redact } from '../errors/secrets.js';
+import type { History } from '../history/history.js';
+import type { Observer } from './result.js';
+
+/** What a strict run fails with. */
+export class DoubtfulRelease extends Failure {}
+
+/** Keeps a run's warnings, each once. A strict run keeps its doubts apart, to fail with all of them at once. */
+export function collectWarnings(
+  strict: boolean,
+  observer: Observer,
+): Pick<History, 'warn' | 'doubt' | 'refuseDoubts'> & { warnings: string[] } {
+  const warnings: string[] = [];
+  const doubts = new Set<string>();
+  const warn = (message: string): void => {
+    const safe = redact(message);
+    if (warnings.includes(safe)) return;
+    warnings.push(safe);
+    observer.warning?.(safe);
+  };
+  return {
+    warnings,
+    warn,
+    doubt: strict ? (message) => void doubts.add(redact(message)) : warn,
+    refuseDoubts() {
+      if (doubts.size === 0) return;
+      throw new DoubtfulRelease(
+        ['No version is made, because the run is strict and the release may be wrong:', ...doubts].join('\n'),
+      );
+    },
+  };
+}

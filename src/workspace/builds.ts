@@ -1,0 +1,109 @@
+import { join } from 'node:path';
+import { fixedPart } from '../files/expand.js';
+import { isObject, type JsonObject, objectOf, readJson, stringsOf } from '../files/json.js';
+import { isWithin, joinPath, leavesRoot, tidy } from '../files/paths.js';
+import { expandInputs, filesetsOf } from './nx-inputs.js';
+import type { Project, ProjectGraph } from './project.js';
+import type { RootFiles } from './root.js';
+import { tsconfigReader } from './tsconfig.js';
+
+/** What the workspace declares of its projects' `build` tasks, which run outside Docker. */
+export interface Builds {
+  /** The files and folders that a project's build may write; none where it has no build. */
+  outputsOf(project: Project): string[];
+  /** The globs outside the project that Nx or Turborepo is told its build reads. */
+  globsOf(project: Project): string[];
+  /** The variables that Nx is told its build reads. */
+  variablesOf(project: Project): string[];
+  /** The settings in nx.json that its build takes on. */
+  defaultsOf(project: Project): JsonObject;
+}
+
+export function readBuilds({ root, nxJson }: RootFiles, projects: ProjectGraph): Builds {
+  const tsconfigAt = tsconfigReader(root, projects);
+  const allDefaults = objectOf(nxJson?.targetDefaults);
+  let turboJson: JsonObject | undefined;
+  const turbo = (): JsonObject => (turboJson ??= readJson(join(root, 'turbo.json')) ?? {});
+  const turboTask = (project: Project): JsonObject => {
+    const tasks = objectOf(turbo().tasks ?? turbo().pipeline);
+    return objectOf(tasks[`${project.packageName ?? project.name}#build`] ?? tasks.build);
+  };
+  const defaultsOf = ({ targets }: Project): JsonObject =>
+    objectOf(allDefaults[String(objectOf(targets.build).executor)] ?? allDefaults.build);
+  const targetOf = (project: Project): JsonObject => ({
+    ...defaultsOf(project),
+    ...objectOf(project.targets.build),
+  });
+  const inputsOf = (project: Project): [inputs: unknown[], named: JsonObject] => [
+    [targetOf(project).inputs ?? 'default'].flat(),
+    { ...objectOf(nxJson?.namedInputs), ...project.namedInputs },
+  ];
+
+  /** Where nothing is declared: where its manifest and its compiler point, and the usual folder. */
+  const guessedOutputs = (project: Project, script: string): string[] => {
+    const { main, module, bin, exports } = project.manifest ?? {};
+    const folders = leaves([main, module, bin, exports]).map((entry) => tidy(entry).replace(/\/.*/, ''));
+    return [
+      ...[...folders, 'dist', ...(/\bnext\b/.test(script) ? ['.next'] : [])].map((name) =>
+        joinPath(project.root, name),
+      ),
+      tsconfigAt(joinPath(project.root, 'tsconfig.json')).outDir ?? '',
+    ];
+  };
+
+  const outputs = new Map<Project, string[]>();
+  const findOutputs = (project: Project): string[] => {
+    const script = objectOf(project.manifest?.scripts).build;
+    if (typeof script !== 'string' && !isObject(project.targets.build)) return [];
+    const target = targetOf(project);
+    const options = { ...objectOf(defaultsOf(project).options), ...objectOf(target.options) };
+    const declared = [
+      ...stringsOf(target.outputs ?? [options.outputPath]).map((text) => placed(text, project, options)),
+      ...stringsOf(turboTask(project).outputs).map((glob) =>
+        glob.startsWith('!') ? glob : joinPath(project.root, glob),
+      ),
+    ].filter((glob) => !/^!|\{options/.test(glob));
+    const paths =
+      declared.length > 0 ? declared : guessedOutputs(project, typeof script === 'string' ? script : '');
+    const folders = paths.map((glob) => fixedPart(tidy(glob).replace(/[{(]/, '*')));
+    return [...new Set(folders)].filter((path) => !isWithin(path, project.root) && !leavesRoot(path));
+  };
+
+  return {
+    defaultsOf,
+    outputsOf(project) {
+      const found = outputs.get(project) ?? findOutputs(project);
+      outputs.set(project, found);
+      return found;
+    },
+    globsOf: (project) => [
+      ...filesetsOf(...inputsOf(project))
+        .filter((fileset) => /^\{workspaceRoot\}\/|^\{projectRoot\}\/\.\./.test(fileset))
+        .map((fileset) => placed(fileset, project, {})),
+      ...stringsOf(turbo().globalDependencies),
+      ...stringsOf(turboTask(project).inputs).flatMap(
+        (glob) => /^\$TURBO_ROOT\$\/(.+)/.exec(glob)?.[1] ?? [],
+      ),
+    ],
+    variablesOf: (project) =>
+      stringsOf(expandInputs(...inputsOf(project)).map((input) => objectOf(input).env)),
+  };
+}
+
+function placed(text: string, { name, root }: Project, options: JsonObject): string {
+  const withOptions = text.replace(
+    /\{options\.(\w+)\}/g,
+    (whole, key: string) => stringsOf([options[key]])[0] ?? whole,
+  );
+  return tidy(
+    withOptions
+      .replace('{workspaceRoot}', '.')
+      .replaceAll('{projectRoot}', root || '.')
+      .replaceAll('{projectName}', name),
+  );
+}
+
+function leaves(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(leaves) : [];
+}
