@@ -1,14 +1,16 @@
 import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { platformArguments } from '../../src/dockerfile/platform.js';
 import { nxJson, Sandbox } from '../../src/workspace/sandbox.fixture.js';
 import { lab } from '../lab/current.js';
 import { run } from '../lab/index.js';
 
 /** Each holds its own path, so that it can be told wherever it lands. */
 const PATHS = [
-  ...['a.txt', 'b.log', '.hidden', 'with space.txt', 'é.txt', 'a+b.txt', '#hash', '{a,b}.txt'],
+  ...['a.txt', 'b.log', '.hidden', 'with space.txt', 'é.txt', '😀.txt', 'a+b.txt', '#hash', '{a,b}.txt'],
   ...['src/a.txt', 'src/b.log', 'src/.hidden', 'src/deep/a.txt', 'src/deep/keep/b.log', 'src-old/a.txt'],
   ...['app/(shop)/a.txt', 'app/shop/a.txt', 'app/[id]/a.txt', 'app/i/a.txt'],
 ];
@@ -98,6 +100,51 @@ it('counts what the legacy builder takes for ** within a name, for which BuildKi
   const both = ['src/a.txt', 'src/b.log'];
   expect(await compare({ ...lab.env, DOCKER_BUILDKIT: '0' }, lines, '')).toEqual([both, both]);
   expect(await compare(lab.env, lines, '')).toEqual([both, ['src/b.log']]);
+});
+
+it.each([
+  ['a backslash before a letter', 'COPY . .', '**\\ta*\n\\w.log\n[[:upper:]]*\n[^a]*.hidden'],
+  ['one code point for a question mark', 'COPY ?.txt 1/', ''],
+  ['a class that matches a slash', 'COPY src[^x]a.txt 1/', ''],
+  [
+    'substitutions',
+    'ARG A=x/src/a.js B=b-log\nCOPY ${A#*/}* ${B/-/.} 1/\nARG C=src/deep/a.js\nCOPY ${C%.*}.txt ${C%%/*}/.h* 2/',
+    '',
+  ],
+  [
+    'a heredoc that a space opens',
+    'COPY a.txt 1/\nFROM scratch AS unused\nRUN cat << END\nFROM a\nEND\nFROM scratch\nCOPY --from=0 /out /out',
+    '',
+  ],
+  ['a variable in the name of another', 'ARG N=A\nENV $N=src\nCOPY $A/a.txt 1/', ''],
+])('counts what BuildKit takes for %s', async (_, lines, ignore) => {
+  const [counted, held] = await compare(lab.env, lines, ignore);
+  expect(held).not.toEqual([]);
+  expect(counted).toEqual(held);
+});
+
+it.each([
+  'linux/arm64/v8',
+  'linux/aarch64',
+  'linux/arm',
+  'linux/armel',
+  'Linux/x86_64',
+  'linux/amd64/v1',
+  'linux/amd64/v3',
+  'linux/i386',
+  'arm64',
+  'linux/arm/5',
+])('gives the arguments of %s as BuildKit does', async (platform) => {
+  const expected = platformArguments('TARGET', platform);
+  const names = Object.keys(expected);
+  const box = new Sandbox({
+    Dockerfile: `FROM scratch\nARG ${names.join(' ')}\nCOPY <<END /told\n${names.map((name) => `$${name}`).join()}\nEND\n`,
+  });
+  await run('docker', ['buildx', 'build', `--platform=${platform}`, '--output=out', '.'], {
+    env: lab.env,
+    cwd: box.dir,
+  });
+  expect(readFileSync(join(box.dir, 'out/told'), 'utf8').trim()).toBe(Object.values(expected).join());
 });
 
 it('reads parentheses, a plus and a leading ** in rules as the current client does', async () => {

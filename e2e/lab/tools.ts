@@ -10,6 +10,7 @@ const PACKAGES = {
   busybox: 'busybox-static',
   'docker-registry': 'docker-registry',
   git: 'git',
+  'git-lfs': 'git-lfs',
   htpasswd: 'apache2-utils',
   jq: 'jq',
   nginx: 'nginx nginx-common',

@@ -32,7 +32,7 @@ export function sourceListsOf(instruction: Instruction, scope: Scope, escape: st
     // With --parents, --exclude is matched against other paths. Counting what it excludes is the safe side.
     const parents = instruction.flags.some((text) => text.startsWith('parents'));
     return {
-      patterns: local.map(inContext),
+      patterns: local.map(inContext).flatMap(withSlashesForClasses),
       excludes: parents ? [] : flag('exclude').map((text) => scope.expand(text)),
     };
   };
@@ -85,6 +85,19 @@ function inContext(source: string): string {
     throw new NotUnderstood(`${source} is not a valid pattern`);
   }
   return pattern;
+}
+
+/** BuildKit matches a pattern against whole paths, and a class such as `[^a]` then matches the slash between two names. */
+function withSlashesForClasses(pattern: string): string[] {
+  const found = [...pattern.matchAll(/\\.|\[\^?(?:\\.|[^\\\]])+\]/gsu)].find(
+    ([token]) => token.startsWith('[') && segmentTest(token)('/'),
+  );
+  if (!found) return [pattern];
+  const head = pattern.slice(0, found.index);
+  return withSlashesForClasses(pattern.slice(found.index + found[0].length)).flatMap((tail) => [
+    head + found[0] + tail,
+    ...(/[^/]$/.test(head) && /^[^/]/.test(tail) ? [`${head}/${tail}`] : []),
+  ]);
 }
 
 /** The syntax in an instruction that not every builder knows. */

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { escapeGlob, segmentTest } from './docker-glob.js';
 import { parseIgnoreRules } from './dockerignore.js';
+import { PatternIndex } from './pattern-index.js';
 
 const rulesOf = (...lines: string[]) => parseIgnoreRules(lines.join('\n'), '.dockerignore');
 
@@ -117,5 +118,20 @@ describe('ignore rules', () => {
       'apps/web/x.log',
       'apps/web/Build',
     ]);
+  });
+});
+
+describe('an index of patterns', () => {
+  it('gives a path only the few patterns that could match it, however many there are', () => {
+    const index = new PatternIndex<string>();
+    const patterns = Array.from({ length: 1000 }, (_, at) => [
+      `**/cache${at}`,
+      `app${at}/**/dist`,
+      `*.x${at}`,
+    ]).flat();
+    for (const pattern of patterns) index.add(pattern, pattern);
+    const candidates = index.candidates('app7/src/dist/cache8');
+    expect(candidates).toEqual(expect.arrayContaining(['app7/**/dist', '**/cache8']));
+    expect(candidates.length).toBeLessThan(5);
   });
 });

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { isObject, type JsonObject, objectOf } from '../files/json.js';
 import { readText } from '../files/text.js';
 import { parseYaml } from '../files/yaml.js';
@@ -59,22 +60,20 @@ export function manifestStates(
   }
   // The root's own project, or a Dockerfile that is not understood, may use any of it.
   const isWhole =
-    !used ||
-    image.analysis.notUnderstood.length > 0 ||
-    [...selection.projects].some(({ root }) => root === '');
+    image.analysis.notUnderstood.length > 0 || [...selection.projects].some(({ root }) => root === '');
   const hasRootFiles = files.has('package.json') || files.has(PNPM_WORKSPACE);
   const isInstalled = hasRootFiles ? installedTest(lockfiles, workspaceFiles, selection) : () => true;
   if (manifest && files.has('package.json')) {
-    const own = withoutLeftOut(manifest, '');
-    const runs = (name: string): boolean => !isForDevelopment(name) || used?.scripts.has(name) === true;
-    const reduced = {
-      ...withoutOthersVersions(
-        keeping(own, (key) => key !== 'scripts' && !UNREAD_FIELDS.includes(key)),
-        isInstalled,
-      ),
-      scripts: [...scriptsOf(manifest)].filter(([name]) => runs(name)),
-    };
-    parts.set('package.json', isWhole || used.refersTo('package.json') ? own : reduced);
+    const scripts = [...scriptsOf(manifest)];
+    const own = keeping(withoutLeftOut(manifest, ''), (key) => key !== 'scripts');
+    const read = withoutOthersVersions(
+      keeping(own, (key) => !UNREAD_FIELDS.includes(key)),
+      isInstalled,
+    );
+    const isAllRead = isWhole || isDeepStrictEqual(read, own) || used().refersTo('package.json');
+    const mayRun = (name: string): boolean =>
+      isWhole || !isForDevelopment(name) || used().scripts.has(name) || used().refersTo('package.json');
+    parts.set('package.json', [isAllRead ? own : read, scripts.filter(([name]) => mayRun(name))]);
   }
   if (files.has(PNPM_WORKSPACE) && !isWhole) {
     const path = join(tree.root, PNPM_WORKSPACE);
@@ -118,7 +117,14 @@ function withoutOthersVersions(settings: JsonObject, isInstalled: (name: string)
       if (!isObject(value)) return [[key, value]];
       if (['pnpm', 'workspaces'].includes(key)) return [[key, withoutOthersVersions(value, isInstalled)]];
       if (key === 'catalogs')
-        return [[key, Object.entries(value).map(([name, catalog]) => [name, keeping(catalog, mayApply)])]];
+        return [
+          [
+            key,
+            Object.fromEntries(
+              Object.entries(value).map(([name, catalog]) => [name, keeping(catalog, mayApply)]),
+            ),
+          ],
+        ];
       if (!['catalog', 'overrides', 'resolutions'].includes(key)) return [[key, value]];
       const kept = keeping(value, mayApply);
       return Object.keys(kept).length > 0 ? [[key, kept]] : [];

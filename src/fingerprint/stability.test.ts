@@ -20,7 +20,7 @@ test('the same files keep the fingerprints that they were released under', async
   expect(await sandbox.fingerprints()).toMatchInlineSnapshot(`
     {
       "api": "a7834d3f39be5c7b683b6fcb5592966f1c8ddb86",
-      "web": "3e15b308c29bd2b58b76a43af11e290df2b702f0",
+      "web": "3d40c89a0eea6d8c88b2dc92c06fc254f15542e9",
     }
   `);
 });

@@ -90,3 +90,22 @@ describe('a FROM', () => {
     expect(images[0]).toMatchObject({ name: 'api', bases: [reference], parents: new Map() });
   });
 });
+
+it('mentions a Dockerfile in a folder that is no project, until it is listed or ignored', async () => {
+  const dockerfiles = ['{projectRoot}/Dockerfile'];
+  const files = at(
+    'packages/api/Dockerfile',
+    'packages/api/test/Dockerfile',
+    'packages/scorer/Dockerfile',
+    '.devcontainer/Dockerfile',
+  );
+  const warningsWith = async (options: Options) =>
+    (await workspaceOf({ dockerfiles, ...options }, files)).warnings;
+  const [warning, ...others] = await warningsWith({});
+  expect([warning, others]).toEqual([
+    expect.stringContaining('packages/scorer/Dockerfile is in no project'),
+    [],
+  ]);
+  expect(await warningsWith(JSON.parse(`{${/"images".*\}/.exec(warning!)![0]}}`))).toEqual([]);
+  expect(await warningsWith({ ignoreFiles: ['packages/scorer'] })).toEqual([]);
+});

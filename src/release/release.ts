@@ -1,14 +1,16 @@
+import { inOrder } from '../errors/in-order.js';
 import type { Inputs } from '../fingerprint/inputs.js';
 import { refuseTakenVersion } from '../history/put-version.js';
 import type { Image } from '../images/image.js';
 import { buildImages, type BuildTools, type OncePerRun } from './build/build.js';
 import { checkBuilds } from './build/check.js';
+import { warnOfOtherPlatform } from './build/other-platform.js';
 import { type Plan, planRelease } from './plan/plan.js';
 import type { State } from './plan/state.js';
 import { checkFurtherTags, type TagTemplates } from './publish/further-tags.js';
 import { publishImages } from './publish/publish.js';
 import { readState } from './read/read.js';
-import { type ImageResult, type ReleaseResult, withoutNewVersions } from './result.js';
+import { type ImageResult, isPushed, type ReleaseResult, withoutNewVersions } from './result.js';
 import { resultOf, type Run } from './run.js';
 import { shardOf } from './shards.js';
 
@@ -41,9 +43,20 @@ export function read(
 }
 
 /** Fails where the plan's version names other images already, or a strict run has doubts. */
-export async function plan({ history, settings }: Run, state: State): Promise<Plan> {
+export async function plan({ history, settings, images }: Run, state: State): Promise<Plan> {
   const planned = planRelease(state, history.scheme, settings);
   for (const warning of planned.warnings) history.warn(warning);
+  // A build that a strict run refused for its platform is in the registry, and the rerun would retag it.
+  const retags = settings.strict
+    ? planned.images.filter(isPushed).filter(({ outcome }) => outcome === 'retag')
+    : [];
+  await inOrder(
+    images.flatMap((image) =>
+      retags
+        .filter(({ name }) => name === image.name)
+        .map(({ digest, newest }) => warnOfOtherPlatform(image, digest, newest, history)),
+    ),
+  );
   history.refuseDoubts();
   const due = planned.images.filter(({ outcome }) => outcome !== 'unchanged');
   if (planned.version !== null)

@@ -2,7 +2,7 @@ import { baseName, isWithin, parentOf } from '../../files/paths.js';
 import type { Image } from '../../images/image.js';
 import type { Project } from '../../workspace/project.js';
 import type { PathTest } from '../../files/globs.js';
-import { type ContextFilter, SENT } from './tree.js';
+import type { ContextFilter } from './tree.js';
 import { unreadEntry } from './unread.js';
 import type { WorkspaceFiles } from './workspace-files.js';
 
@@ -25,8 +25,6 @@ export class FileCollector {
   readonly files = new Map<string, string>();
   /** Git-ignored files, each with the path that names it. */
   readonly outputs = new Map<string, string>();
-  /** The files that only some engines are sent, each with those engines. */
-  readonly disputed = new Map<string, string>();
   /** The projects of which a source copies more than the package.json. */
   readonly copied = new Set<Project>();
   readonly folders: CopiedFolder[] = [];
@@ -34,6 +32,8 @@ export class FileCollector {
   readonly unread = new Map<string, string>();
   /** What was passed over because `ignoreFiles` matches it. */
   readonly ignored = new Set<string>();
+  /** Whether it passed over a file of a wide folder that code could use. */
+  passesOver = false;
   /** Where links lead. */
   readonly destinations: string[] = [];
   readonly #image: Image;
@@ -50,13 +50,12 @@ export class FileCollector {
   /** Adds a file or folder that a source matches. */
   addMatch(match: string, copy: Copy): void {
     const { tree, projects, gitIgnored, waiverOf } = this.#workspaceFiles;
-    const { filter, takes } = copy;
+    const { takes } = copy;
     if (tree.spansProjects(match)) {
       // An image of no project has no dependencies to go by, so all that it copies counts.
       const files = this.#image.project ? tree.filesOf(undefined) : tree.filesAt(match);
       const taken = files.filter((path) => isWithin(match, path) && takes(path));
       this.addEntries(match, taken, copy.isFinal);
-      for (const path of taken) this.#noteDispute(path, filter);
       this.folders.push({ ...copy, folder: match });
       return;
     }
@@ -66,7 +65,6 @@ export class FileCollector {
       const waiver = project && path !== match ? waiverOf(path) : undefined;
       if (waiver !== undefined && waiver !== 'unread') continue;
       this.addFile(path, match);
-      this.#noteDispute(path, filter);
       const owner = projects.ownerOf(path);
       if (owner && baseName(path) !== 'package.json') this.copied.add(owner);
     }
@@ -82,7 +80,6 @@ export class FileCollector {
       if (tree.states.has(path) || !takes(path)) continue;
       if (this.#isIgnored(path)) this.ignored.add(path);
       else if (!this.outputs.has(path)) this.outputs.set(path, group);
-      this.#noteDispute(path, filter);
     }
   }
 
@@ -91,7 +88,9 @@ export class FileCollector {
     for (const path of files) {
       const name = unreadEntry(path, isFinal);
       const cut = path.indexOf('/', path.startsWith(folder) ? folder.length + 1 : 0);
-      if (this.#workspaceFiles.waiverOf(path)) continue;
+      const waiver = this.#workspaceFiles.waiverOf(path);
+      this.passesOver ||= waiver === undefined ? name !== undefined : waiver !== 'other-dockerfile';
+      if (waiver) continue;
       if (name === undefined) this.addFile(path, cut < 0 ? path : path.slice(0, cut));
       else this.unread.set(path, name);
     }
@@ -124,10 +123,5 @@ export class FileCollector {
       if (tree.isLink(above)) this.addLink(above);
     for (const file of tree.filesAt(destination))
       if (file === destination || !waiverOf(file)) this.addFile(file, destination);
-  }
-
-  #noteDispute(path: string, filter: ContextFilter): void {
-    const sentTo = filter.sentTo(path);
-    if (sentTo !== 'all') this.disputed.set(path, SENT[sentTo]);
   }
 }

@@ -1,6 +1,6 @@
 import { type FileStates, readStates } from '../../git/file-states.js';
 import type { Checkout } from '../../git/run.js';
-import type { Image } from '../../images/image.js';
+import { contextsOf, type Image } from '../../images/image.js';
 import type { Project } from '../../workspace/project.js';
 import { hashEach, hashOf, remembered } from '../hash.js';
 import { mapInTurns } from '../in-turns.js';
@@ -40,25 +40,27 @@ export async function readCountedFiles(
   const projectHashes = new Map<string, Map<Project, string>>();
 
   const count = (image: Image, selection: Selection): CountedFiles => {
-    const { isIgnored, asked, disputed } = selection;
+    const { isIgnored, asked } = selection;
     const projects = [...selection.projects].filter(({ root }) => root !== '');
     const filesOf = (project: Project): readonly string[] =>
       image.options.ignoreFiles
         ? workspaceFiles.filesOf(project).filter((path) => !isIgnored(path))
         : workspaceFiles.filesOf(project);
     const parts: CountedFiles['parts'] = (lockfiles, manifests) => {
-      const filter = tree.filterOf(image.context);
+      const filters = contextsOf(image).map((context) => tree.filterOf(context));
       const { ignoreFiles, ignorePackages, inputs } = image.options;
-      const key =
-        filter.key +
-        JSON.stringify((ignoreFiles ?? ignorePackages) ? [ignoreFiles, ignorePackages, inputs] : '');
+      const key = JSON.stringify([
+        filters.map((filter) => filter.key),
+        (ignoreFiles ?? ignorePackages) && [ignoreFiles, ignorePackages, inputs],
+      ]);
       const hashes = remembered(projectHashes, key, () => new Map<Project, string>());
       const partOf: StateOf = (path) => manifests.get(path) ?? stateOf(path);
-      // A project's file counts even where it is not sent, since what is sent may be built from it.
-      const lineOf = (path: string): string => `${path}\0${partOf(path)} ${SENT[filter.sentTo(path)]}\0`;
+      // A file may count though it is not sent, or for another context. So an ignore rule has to show in its line.
+      const sentOf = (path: string): string => filters.map((filter) => SENT[filter.sentTo(path)]).join();
+      const lineOf = (path: string): string => `${path}\0${partOf(path)} ${sentOf(path)}\0`;
       const hashProject = (project: Project): string =>
         remembered(hashes, project, () => hashOf(filesOf(project).map(lineOf).join('')));
-      const takenState: StateOf = (path) => partOf(path) + (disputed.get(path) ?? '');
+      const takenState: StateOf = (path) => partOf(path) + (sentOf(path) === SENT.all ? '' : sentOf(path));
       const ruleSamples = ruleSamplesOf(selection);
       return {
         ...hashEach(

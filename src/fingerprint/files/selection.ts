@@ -18,14 +18,14 @@ import type { WorkspaceFiles } from './workspace-files.js';
 /** The files that count for one image. */
 export interface Selection extends Pick<
   FileCollector,
-  'files' | 'outputs' | 'disputed' | 'copied' | 'folders' | 'ignored'
+  'files' | 'outputs' | 'copied' | 'folders' | 'ignored'
 > {
   /** The image's project and those that it depends on or uses, each of which counts whole. */
   projects: Set<Project>;
   /** The projects whose builds outside Docker write output that it takes. */
   built: Set<Project>;
-  /** Unset where its code did not have to be read. */
-  used?: Used;
+  /** Reads its code when first called. */
+  used: () => Used;
   /** The files that `inputs` matches. */
   asked: Set<string>;
   /** Whether `ignoreFiles` takes a file out. */
@@ -91,10 +91,10 @@ function select(
   const unbuilt = outputs
     .filter(({ path, taken }) => taken === 'final' && tree.holdsNothing(path))
     .map(({ path }) => path);
-  const { files, disputed, copied, folders, ignored, destinations } = collector;
+  const { files, copied, folders, ignored, destinations } = collector;
   return {
     selection: {
-      ...{ files, outputs: collector.outputs, disputed, copied, folders, ignored },
+      ...{ files, outputs: collector.outputs, copied, folders, ignored },
       ...{ projects, built, used, asked, isIgnored, unmatched, absent, unbuilt, uncounted, omit },
       leftOut: packagesLeftOut(image, used, copied, workspaceFiles),
     },
@@ -199,16 +199,27 @@ function addProjects(
   if (collector.files.has('package.json') || built.size > 0) {
     for (const project of dependencies.ofRoot()) if (!shipped.has(project)) needed.add(project);
   }
-  const seesOthers = spans.length > 0 || built.size > 0;
-  const isRead =
-    seesOthers || collector.files.has('package.json') || hasRootManifestOnly(image, workspaceFiles);
-  const spanned = image.project ? [] : workspaceFiles.projects.all.filter(isSpanned);
-  const used = isRead ? findUsed(image, [...needed, ...spanned], { spans, omit }, workspaceFiles) : undefined;
+  const spanned = workspaceFiles.projects.all.filter(
+    (project) => isSpanned(project) && !omit.includes(project.root),
+  );
+  let found: Used | undefined;
+  const used = (): Used =>
+    (found ??= findUsed(
+      image,
+      [...needed, ...(image.project ? [] : spanned)],
+      { spans, omit },
+      workspaceFiles,
+    ));
   const projects = new Set(needed);
-  if (used && seesOthers) {
-    for (const project of used.projects)
+  const hasWaived = (project: Project): boolean =>
+    workspaceFiles.filesOf(project).length < tree.filesOf(project).length;
+  // Reading code takes long, and finds nothing where all that the build can see counts already.
+  const seesMore =
+    collector.passesOver || spanned.some((project) => !needed.has(project) || hasWaived(project));
+  if (built.size > 0 || (spans.length > 0 && seesMore)) {
+    for (const project of used().projects)
       if (built.size > 0 || (image.project && isSpanned(project))) projects.add(project);
-    addUsedFiles(collector, used, built.size > 0, workspaceFiles);
+    addUsedFiles(collector, used(), built.size > 0, workspaceFiles);
   }
   for (const project of projects) {
     if (project.root === '') collector.addEntries('', tree.filesOf(undefined), true);
@@ -238,14 +249,13 @@ function addUsedFiles(
 
 function packagesLeftOut(
   image: Image,
-  used: Used | undefined,
+  used: () => Used,
   copied: ReadonlySet<Project>,
   workspaceFiles: WorkspaceFiles,
 ): LeftOut | undefined {
   const { ignoredAt } = workspaceFiles.dependenciesOf(image);
-  const canTell =
-    used && image.analysis.notUnderstood.length === 0 && hasRootManifestOnly(image, workspaceFiles);
-  const ofOthers = canTell ? packagesOfOthers(used, copied, workspaceFiles) : [];
+  const canTell = image.analysis.notUnderstood.length === 0 && hasRootManifestOnly(image, workspaceFiles);
+  const ofOthers = canTell ? packagesOfOthers(used(), copied, workspaceFiles) : [];
   if (ofOthers.length === 0 && !image.options.ignorePackages?.length) return undefined;
   const ofRoot = new Set([...ignoredAt(''), ...ofOthers]);
   return (folder) => (folder === '' ? ofRoot : ignoredAt(folder));

@@ -1,17 +1,19 @@
 import { hasWildcard } from '../../files/docker-glob.js';
-import { fixedPart } from '../../files/expand.js';
+import { globTest } from '../../files/globs.js';
 import { baseName, isWithin, leavesRoot, tidy } from '../../files/paths.js';
 import type { Project, ProjectGraph } from '../../workspace/project.js';
 import type { FileTree } from '../files/tree.js';
-import { globTest } from '../../files/globs.js';
 import { remembered } from '../hash.js';
 import { firstName, wordsOf } from './references.js';
 
 /** What some code or commands use of the workspace. */
 export class Uses {
+  /** The projects that count whole. */
   readonly projects = new Set<Project>();
-  /** Files that they name. */
+  /** The files that they name. */
   readonly files = new Set<string>();
+  /** Those of the files that they load or run, and whose own uses therefore count. */
+  readonly loaded = new Set<string>();
   /** The packages that they import. */
   readonly imports = new Set<string>();
   /** Every word of theirs that could name a package, or a file at the root. */
@@ -21,11 +23,13 @@ export class Uses {
 }
 
 const ENDINGS = ['', '.ts', '.tsx', '.js', '.jsx', '.mjs', '.cjs', '.mts', '.cts', '.json'];
+const OUTPUT_FOLDER = /^(?:dist|build|out|lib|generated|\.next|\.output)(?:\/|$)/;
 /** A command with one of these may name a project by a plain word. */
 const SELECTS =
   /(?:^|[\s"'=])(?:--filter|--scope|--workspace|--projects?|--cwd|--prefix|-[wFC]|workspaces?|nx|turbo|cd)\b/;
+const VARIABLE = /\$\{[^}]*\}?|\$\w+/g;
 
-/** Turns paths, imports and commands into the projects and files that they may mean. */
+/** Turns imports, paths and commands into the projects and files that they may mean. Paths run from the workspace root. */
 export class Places {
   readonly #tree: FileTree;
   readonly #projects: ProjectGraph;
@@ -44,50 +48,73 @@ export class Places {
     }
   }
 
-  /** A path from the workspace root. Within a project, it names files only with `inside`. */
-  addPath(uses: Uses, path: string, inside: boolean = false): void {
-    if (leavesRoot(path) || path.startsWith('/')) return;
-    const fixed = fixedPart(path.replace(/\$\{[^}]*\}?|\$\w+|\{[^}]*\}?/g, '*'));
-    const owner = this.#projects.ownerOf(fixed);
+  /** An import of a package. */
+  addImport(uses: Uses, specifier: string): void {
+    const name = firstName(specifier);
+    const project = this.#byPackage.get(name);
+    uses.imports.add(name);
+    if (project) uses.projects.add(project);
+  }
+
+  /** An import of a path. What it loads may load anything in its project. */
+  addModule(uses: Uses, path: string): void {
+    const owner = this.#projects.ownerOf(path);
     if (owner) uses.projects.add(owner);
-    if (this.#tree.spansProjects(fixed)) {
-      if (fixed !== path) this.#addMatching(uses, path, fixed);
-    } else if (!owner || (inside && fixed !== owner.root)) {
-      for (const ending of ENDINGS)
-        for (const file of this.#tree.filesAt(fixed + ending)) uses.files.add(file);
+    if (!owner && /[*$]/.test(path)) this.addPath(uses, path);
+    const files = owner ? [path] : ENDINGS.flatMap((ending) => [path + ending, `${path}/index${ending}`]);
+    for (const file of files.filter((each) => this.#tree.states.has(each))) {
+      uses.files.add(file);
+      if (!owner) uses.loaded.add(file);
     }
   }
 
-  /** A quoted word, which need be neither a path nor a package. */
-  addString(uses: Uses, string: string): void {
+  /** A path or a glob that is merely written down. It stands for its files, and for their project if they are built. */
+  addPath(uses: Uses, written: string): void {
+    if (leavesRoot(written) || written.startsWith('/')) return;
+    const path = written.replace(VARIABLE, '*');
+    const fixed = path.replace(/(?:^|\/)[^/]*[*{].*/s, '');
+    const owner = this.#projects.ownerOf(fixed);
+    if (owner && (path === owner.root || OUTPUT_FOLDER.test(fixed.slice(owner.root.length + 1))))
+      uses.projects.add(owner);
+    // A way to the root, or to all of its projects, is only the start of a path.
+    if (path === owner?.root || (this.#tree.spansProjects(fixed) && !/[^*/]/.test(path.slice(fixed.length))))
+      return;
+    const files =
+      fixed === path
+        ? this.#tree.filesAt(path)
+        : this.#tree.filesAt(fixed).filter(globTest([path, `${path}/**`]));
+    for (const file of files) uses.files.add(file);
+  }
+
+  /** A path that a command or a setting gives, which may be that of a program. */
+  addProgram(uses: Uses, path: string): void {
+    this.addPath(uses, path);
+    if (this.#tree.states.has(path) && /\/|\.(?:[cm]?[jt]s|sh|bash|py)$/.test(path)) uses.loaded.add(path);
+  }
+
+  /** A quoted word, which need be neither a path nor a package. Settings name packages and programs with no import. */
+  addString(uses: Uses, string: string, isSetting: boolean): void {
     const name = firstName(string);
     uses.names.add(name);
-    if (name.startsWith('@')) this.#addPackage(uses, name);
-    else if (string.includes('/') && !string.startsWith('..')) {
+    if (name.startsWith('@')) {
+      if (isSetting) this.addImport(uses, string);
+    } else if (string.includes('/') && /^\w/.test(string) && this.#tree.filesAt(name).length > 0) {
       // Many tools take paths from the root.
-      const path = tidy(string);
-      if (
-        this.#tree.states.has(path) ||
-        this.#projects.ownerOf(path) ||
-        (this.#tree.spansProjects(name) && name !== '')
-      )
-        this.addPath(uses, path);
+      if (isSetting) this.addProgram(uses, tidy(string));
+      else this.addPath(uses, tidy(string));
     }
-  }
-
-  addImport(uses: Uses, specifier: string): void {
-    uses.imports.add(firstName(specifier));
-    this.#addPackage(uses, firstName(specifier));
   }
 
   /** The projects that a command names, and its words. */
-  addNames(uses: Uses, command: string, selects: boolean = SELECTS.test(command)): void {
-    for (const word of wordsOf(command)) {
-      uses.names.add(firstName(word));
-      // As in `web...`, `...^web` and `web:build`.
-      const name = word.replace(/^[.^]{3,}|[.^]{3,}$|:.*/g, '');
-      if (!selects && !name.startsWith('@')) continue;
-      for (const project of this.#byWord.get(name) ?? []) uses.projects.add(project);
+  addNames(uses: Uses, commands: string, selects: boolean = false): void {
+    for (const command of commands.split(/&&|\|\||[;\n]/)) {
+      const isSelecting = selects || SELECTS.test(command);
+      for (const word of wordsOf(command)) {
+        uses.names.add(firstName(word));
+        // As in `web...`, `...^web` and `web:build`.
+        const name = word.replace(/^[.^]{3,}|[.^]{3,}$|:.*/g, '');
+        if (isSelecting || name.startsWith('@')) this.#addNamed(uses, name);
+      }
     }
   }
 
@@ -104,27 +131,30 @@ export class Places {
         const path = names.slice(at).join('/');
         if (hasWildcard(name) || name.startsWith('$')) return;
         entersSpan ||= this.#tree.spansProjects(path);
-        this.addPath(uses, path, true);
-        const mayBeFolder = word.startsWith('/')
-          ? isMoved && at > 0
-          : word.includes('/') && (at === 0 || isMoved);
-        for (const project of mayBeFolder ? (this.#byWord.get(name) ?? []) : []) uses.projects.add(project);
+        this.addProgram(uses, path);
+        this.#addOwners(uses, path);
+        if (word.startsWith('/') ? isMoved && at > 0 : word.includes('/') && (at === 0 || isMoved))
+          this.#addNamed(uses, name);
       });
     }
-    this.addNames(uses, commands, isMoved || entersSpan || SELECTS.test(commands));
+    this.addNames(uses, commands, isMoved || entersSpan);
   }
 
-  #addPackage(uses: Uses, name: string): void {
-    const project = this.#byPackage.get(name);
-    if (project) uses.projects.add(project);
+  #addNamed(uses: Uses, word: string): void {
+    for (const project of this.#byWord.get(word) ?? []) uses.projects.add(project);
   }
 
-  #addMatching(uses: Uses, pattern: string, fixed: string): void {
-    const segments = pattern.replace(/\$\{[^}]*\}?|\$\w+/g, '*').split('/');
+  /** The projects that a command's path leads into, by way of a wildcard too. */
+  #addOwners(uses: Uses, path: string): void {
+    const segments = path.replace(VARIABLE, '*').split('/');
+    const fixed = segments.join('/').replace(/(?:^|\/)[^/]*\*.*/s, '');
+    const owner = this.#projects.ownerOf(fixed);
+    if (owner) uses.projects.add(owner);
+    if (owner || fixed === path || !this.#tree.spansProjects(fixed)) return;
     for (const project of this.#projects.all) {
-      if (project.root === '' || !isWithin(fixed, project.root)) continue;
       const head = segments.slice(0, project.root.split('/').length).join('/');
-      if (globTest([head, `${head}/**`])(project.root) || head.includes('**')) uses.projects.add(project);
+      if (isWithin(fixed, project.root) && globTest([head, `${head}/**`])(project.root))
+        uses.projects.add(project);
     }
   }
 }

@@ -1,39 +1,49 @@
-/** What a text says of other files and packages. It is not parsed, so comments count too: in doubt, build. */
+/** What a text says of other files and packages. It is searched and not parsed, so that any language will do. */
 export interface References {
   /** What it imports, requires or includes. */
   imports: string[];
-  /** Every quoted word. */
+  /** Every other quoted word. */
   strings: string[];
-  /** Every path that starts by climbing, such as `../web/dist`. */
+  /** Every other path that starts by climbing, such as `../web/dist`. */
   climbing: string[];
 }
 
-const STRING = /(["'`])([\w@~#$.][^\s"'`]{0,255})\1/g;
-const BEFORE_IMPORT =
-  /(?:\b(?:from|import|require|resolve|mock|use|forward|plugin|config|reference|url|URL)|\b(?:types|path|src|href)=)\s*\(?\s*(?:\/\*[^*]*\*\/\s*)?$/;
-const LOOK_BACK = 120;
-/** In quotes, a path may hold spaces. */
-const CLIMBING = /(?<=["'`])(?:\.\/)?\.\.\/[^"'`\n]*|\.\.\/[^\s"'`),;:<>|&\\]*/g;
-/** As in `join(__dirname, '..', 'web')`. */
-const NEXT_SEGMENT = /(?<=["'`][^\s"'`]+)["'`],\s*["'`]/g;
-const IN_SEGMENTS = /(["'`])\.\.[^\s"'`]*\1(?:,\s*(["'`])[^\s"'`]+\2)+/g;
+/** A line that is a comment, which matches so as to be passed over, or a quoted word, or a path in no quotes. */
+const TOKEN = new RegExp(
+  [
+    /\n[ \t]*(?:\/\/(?!\/)|# |\/?\*(?![^\n]*\*\/[^\n]*\w))[^\n]*/,
+    // As in `join(__dirname, '..', 'web')`.
+    /(["'`]\.\.[^\s"'`]*["'`](?:,\s*["'`][^\s"'`]+["'`])+)/,
+    /["'`]([\w@~#$.][^\s"'`]{0,255})["'`]/,
+    // In quotes, a path may hold spaces.
+    /["'`](\.\.\/[^"'`\n]*)/,
+    /(\.\.\/[^\s"'`),;:<>|&\\]*)/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'g',
+);
+const AFTER_IMPORT =
+  /(?<=(?:\b(?:from|import|require|require\.resolve|meta\.resolve|meta\.glob)|@(?:use|forward|plugin|config|reference)|\b(?:types|path)=)\s*(?:\(\s*)?(?:\/\*[^*]*\*\/\s*)?)/y;
 
 export function referencesIn(text: string): References {
   const references: References = { imports: [], strings: [], climbing: [] };
-  // These searches are many times quicker than the patterns.
-  if (text.includes('"') || text.includes("'") || text.includes('`')) {
-    for (const { 2: string = '', index } of text.matchAll(STRING)) {
-      references.strings.push(string);
-      if (BEFORE_IMPORT.test(text.slice(Math.max(0, index - LOOK_BACK), index)))
-        references.imports.push(string);
-    }
-  }
-  if (text.includes('..')) {
-    const joined = text.replace(IN_SEGMENTS, (segments) => segments.replace(NEXT_SEGMENT, '/'));
-    references.climbing = (joined.match(CLIMBING) ?? []).flatMap((path) => [
-      path,
-      ...path.split(/\s+/).filter((word) => word !== path && word.startsWith('../')),
-    ]);
+  // These searches are many times quicker than the pattern.
+  if (!['"', "'", '`', '../'].some((sign) => text.includes(sign))) return references;
+  const lines = `\n${text}`;
+  for (const { 1: segments, 2: word, 3: spaced, 4: bare, index } of lines.matchAll(TOKEN)) {
+    const string = word ?? spaced;
+    if (segments !== undefined)
+      references.climbing.push(segments.slice(1, -1).replace(/["'`],\s*["'`]/g, '/'));
+    if (bare !== undefined) references.climbing.push(bare);
+    if (spaced !== undefined)
+      references.climbing.push(...wordsOf(spaced).filter((each) => each.startsWith('../')));
+    if (string === undefined) continue;
+    AFTER_IMPORT.lastIndex = index;
+    const climbs = string.indexOf('../');
+    if (AFTER_IMPORT.test(lines)) references.imports.push(string);
+    else if (climbs >= 0) references.climbing.push(string.slice(climbs));
+    else references.strings.push(string);
   }
   return references;
 }
@@ -45,5 +55,8 @@ export function firstName(specifier: string): string {
 
 /** A command's words, of which none holds a quote or a sign of the shell's. */
 export function wordsOf(command: string): string[] {
-  return command.split(/[\s"'`;|&()<>,=[\]{}\\]+/).filter(Boolean);
+  return command
+    .replace(/\$\{(\w+)[^}]*\}/g, '$$$1')
+    .split(/[\s"'`;|&()<>,=[\]{}\\]+/)
+    .filter(Boolean);
 }

@@ -4,6 +4,7 @@ import { wordsOf } from './references.js';
 
 /** A package manager runs these unasked. */
 const LIFECYCLE = ['install', 'prepare', 'prepublish', 'pack', 'dependencies', 'pnpm:devPreinstall'];
+const RUNNER = /(?:^|\/)(?:npm|yarn|pnpm|bun|run-s|run-p|npm-run-all2?|concurrently|--run)$/;
 /** Scripts for people and CI. Any other may be run in a container by a command that no Dockerfile shows. */
 const FOR_DEVELOPMENT =
   /^(?:pre|post)?(?:lint|format|fmt|prettier|eslint|test|e2e|coverage|bench|check|type-?check|dev|watch|storybook|clean|changeset|release|version|publish|commit|docker|docs)(?:$|[:_-])/;
@@ -16,23 +17,37 @@ export function scriptsOf(manifest: JsonObject | undefined): Map<string, string>
   );
 }
 
-/** The scripts that an install or some commands may run, directly or not. */
-export function scriptsRunBy(scripts: ReadonlyMap<string, string>, commands: Iterable<string>): Set<string> {
+/** The scripts that may be run, directly or not: by an install, by some commands, or by their names in `started`. */
+export function scriptsRunBy(
+  scripts: ReadonlyMap<string, string>,
+  commands: Iterable<string>,
+  started: readonly string[] = [],
+): Set<string> {
   const run = new Set<string>();
-  const texts = [...LIFECYCLE, ...commands];
-  for (const text of texts) {
-    const words = wordsOf(text).map((word) => word.replace(/^(?:npm|yarn|pnpm|bun):(?!dev)/, ''));
+  const asked = [...LIFECYCLE, ...started, ...[...commands].flatMap(scriptsAskedBy)];
+  for (const word of asked) {
     // npm-run-all and concurrently take patterns.
-    const matches = globTest(words.filter((word) => /^\w[^/]*\*/.test(word)));
+    const matches = word.includes('*') ? globTest([word]) : (name: string) => name === word;
     for (const [name, command] of scripts) {
-      const isNamed =
-        words.includes(name) || words.includes(name.replace(/^(?:pre|post)/, '')) || matches(name);
-      if (run.has(name) || !isNamed) continue;
+      if (run.has(name) || !(matches(name) || matches(name.replace(/^(?:pre|post)/, '')))) continue;
       run.add(name);
-      texts.push(command, name);
+      asked.push(...scriptsAskedBy(command));
     }
   }
   return run;
+}
+
+/** The words that follow a runner of scripts, unless that is first pointed at another package. */
+function scriptsAskedBy(commands: string): string[] {
+  return commands.split(/&&|\|\||[;\n]/).flatMap((command) => {
+    const words = wordsOf(command);
+    const rest = words.slice(words.findIndex((word) => RUNNER.test(word)));
+    if (!RUNNER.test(rest[0] ?? '') || /^(?:--filter|-F|workspace)$/.test(rest[1] ?? '')) return [];
+    // What a variable holds is not known.
+    return rest
+      .map((word) => word.replace(/^(?:npm|yarn|pnpm|bun):/, '').replace(/\$\w+/g, '*'))
+      .filter((word) => /^\w/.test(word));
+  });
 }
 
 export function isForDevelopment(script: string): boolean {

@@ -68,7 +68,13 @@ export function findUsed(
     );
 
   addProjects(needed);
-  for (const path of tree.rootFiles) if (isRootSetting(path)) all.add(reader.ofFile(path));
+  // Any build may find the root's settings. What they import is loaded, but their paths are for all projects at once.
+  const ofSettings = new Uses();
+  for (const { loaded, names } of tree.rootFiles.filter(isRootSetting).map((path) => reader.ofFile(path))) {
+    for (const path of loaded) if (!graph.ownerOf(path)) ofSettings.files.add(path);
+    for (const name of names) ofSettings.names.add(name);
+  }
+  all.add(ofSettings);
   const scripts = new Set<string>();
   const followed = new Set<Uses>();
   while (followed.size < all.size) {
@@ -76,10 +82,8 @@ export function findUsed(
       if (followed.has(uses)) continue;
       followed.add(uses);
       addProjects([...uses.projects].filter((project) => !isOut(project)));
-      for (const path of uses.files) {
-        files.add(path);
-        if (!graph.ownerOf(path)) all.add(reader.ofFile(path));
-      }
+      for (const path of uses.files) files.add(path);
+      for (const path of uses.loaded) all.add(reader.ofFile(path));
     }
     // A script that an instruction runs may itself run one of the root's.
     for (const name of scriptsRunBy(

@@ -4,13 +4,16 @@ import { baseName, joinPath, parentOf, tidy } from '../../files/paths.js';
 import type { Project, ProjectGraph } from '../../workspace/project.js';
 import { aliasedPlaces, type Tsconfig, TSCONFIG_NAME, tsconfigReader } from '../../workspace/tsconfig.js';
 import type { FileTree } from '../files/tree.js';
+import { unreadEntry } from '../files/unread.js';
 import { remembered } from '../hash.js';
 import { Places, Uses } from './places.js';
-import { referencesIn } from './references.js';
+import { firstName, referencesIn } from './references.js';
 import { isForDevelopment, scriptsOf, scriptsRunBy } from './scripts.js';
 
 const NO_CODE =
   /\.(?:md|txt|csv|snap|lock|map|svg|png|jpe?g|gif|webp|avif|ico|pdf|woff2?|ttf|otf|eot|mp[34]|webm|wav|zip|t?gz|jar|wasm|node|bin|onnx)$|(?:^|\/)(?:\.\w*ignore|package-lock\.json|pnpm-lock\.yaml|Dockerfile[^/]*)$|\.Dockerfile$|^\.yarn\//i;
+/** No build reads these, other than to check their types. */
+const FOR_TESTS = /\.(?:test|spec|e2e|cy|stories|bench)\.\w+$|(?:^|\/)(?:__tests__|__mocks__|\.storybook)\//;
 const SHELL = /\.(?:sh|bash|mk)$|(?:^|\/)(?:Makefile|[Jj]ustfile)$/;
 const ROOT_TSCONFIGS = ['tsconfig.base.json', 'tsconfig.json'];
 
@@ -34,68 +37,77 @@ export class UsesReader {
 
   ofProject(project: Project): Uses {
     return remembered(this.#read, project, () => {
-      const uses = this.#usesOf(this.#filesOf(project), project.root);
-      // What a manifest depends on is in the graph already. Its settings for Nx may name more.
-      const settings = referencesIn(JSON.stringify([project.manifest?.nx, project.manifest?.imports]));
-      for (const string of settings.strings) this.places.addString(uses, string);
-      for (const path of settings.climbing) this.places.addPath(uses, joinPath(project.root || '.', path));
+      const isRead = (path: string): boolean =>
+        !FOR_TESTS.test(path) && !(parentOf(path) === project.root && unreadEntry(baseName(path), false));
+      const uses = this.#usesOf(this.#filesOf(project).filter(isRead), project.root);
+      // What a manifest depends on is in the graph already. Its settings for Nx and its scripts may name more.
       const scripts = scriptsOf(project.manifest);
-      const run = scriptsRunBy(
-        scripts,
-        [...scripts.keys()].filter((name) => !isForDevelopment(name)),
+      const started = [...scripts.keys()].filter((name) => !isForDevelopment(name));
+      const commands = [...scriptsRunBy(scripts, [], started)]
+        .map((name) => scripts.get(name) ?? '')
+        .join('\n');
+      const { strings, climbing } = referencesIn(
+        `${JSON.stringify([project.manifest?.nx, project.manifest?.imports])}\n${commands}`,
       );
-      for (const command of [...run].map((name) => scripts.get(name) ?? '')) {
-        this.places.addNames(uses, command);
-        for (const path of referencesIn(command).climbing)
-          this.places.addPath(uses, joinPath(project.root || '.', path));
+      this.places.addNames(uses, commands);
+      for (const string of strings) this.places.addString(uses, string, true);
+      for (const path of climbing.map((each) => joinPath(project.root || '.', each))) {
+        this.places.addProgram(uses, path);
+        this.places.addModule(uses, path);
       }
       return uses;
     });
   }
 
-  /** For a file of no project. */
+  /** For a file that is loaded or run by its path. */
   ofFile(path: string): Uses {
-    return remembered(this.#read, path, () => this.#usesOf([path], ''));
+    return remembered(this.#read, path, () => {
+      const uses = this.#usesOf([path], '');
+      const text = this.#codeAt(path, '');
+      if (SHELL.test(path) || /^#!.*\b(?:ba)?sh\b/.test(text))
+        this.places.addCommands(uses, text.replace(/^\s*#.*/gm, ''));
+      return uses;
+    });
   }
 
-  /** `home` is the folder from which the files' tools are run. */
+  /** `home` is the folder from which the files' tools are run. The files in it are settings. */
   #usesOf(files: readonly string[], home: string): Uses {
+    const { places } = this;
     const uses = new Uses();
     const tsconfigs = new Set(ROOT_TSCONFIGS);
     const [strings, imports] = [new Set<string>(), new Set<string>()];
     for (const file of files) {
       const text = this.#codeAt(file, home);
-      if (text === '') continue;
       if (TSCONFIG_NAME.test(file) || (file.endsWith('.json') && text.includes('"compilerOptions"'))) {
         tsconfigs.add(file);
         this.#addTsconfig(uses, file);
         continue;
       }
-      if (SHELL.test(file) || /^#!.*\b(?:ba)?sh\b/.test(text))
-        this.places.addCommands(uses, text.replace(/^\s*#.*/gm, ''));
       const found = referencesIn(text);
-      for (const string of found.strings) strings.add(string);
+      const folder = parentOf(file);
+      for (const string of found.strings) {
+        if (folder !== home) strings.add(string);
+        else places.addString(uses, home === '' ? string.replace(/^\.\//, '') : string, true);
+      }
       for (const specifier of found.imports) {
         if (!specifier.startsWith('.')) imports.add(specifier);
-        else
-          this.places.addPath(
-            uses,
-            joinPath(parentOf(file) || '.', specifier.replace(/\?.*/, '')),
-            !/\.[cm]?[jt]sx?$|\/[^./]*$/.test(specifier),
-          );
+        // Most imports are of code that lies nearer than the project's edge.
+        else if (home === '' || specifier.startsWith('..') || /\.\w+(?:\?|$)/.test(specifier))
+          places.addModule(uses, joinPath(folder || '.', specifier.replace(/\?.*/, '')));
       }
       for (const path of found.climbing) {
-        this.places.addPath(uses, joinPath(parentOf(file) || '.', path));
-        // A path that is no import may as well run from the folder in which the command is run.
-        if (!found.imports.includes(path)) this.places.addPath(uses, joinPath(home || '.', path));
+        if (folder === home) places.addProgram(uses, joinPath(folder || '.', path));
+        // It may as well run from the folder in which the command is run.
+        else for (const from of [folder, home]) places.addPath(uses, joinPath(from || '.', path));
       }
     }
-    for (const string of strings) this.places.addString(uses, string);
+    for (const string of strings) places.addString(uses, string, false);
     const aliasing = imports.size > 0 ? [...tsconfigs].map(this.#tsconfigAt) : [];
     for (const specifier of imports) {
-      this.places.addImport(uses, specifier);
+      uses.names.add(firstName(specifier));
+      places.addImport(uses, specifier);
       for (const tsconfig of aliasing)
-        for (const path of aliasedPlaces(tsconfig, specifier)) this.places.addPath(uses, tidy(path));
+        for (const path of aliasedPlaces(tsconfig, specifier)) places.addModule(uses, tidy(path));
     }
     return uses;
   }
@@ -103,9 +115,11 @@ export class UsesReader {
   #addTsconfig(uses: Uses, path: string): void {
     const { files, named } = this.#tsconfigAt(path);
     for (const file of files)
-      if (file !== path && this.#tree.states.has(file)) this.places.addPath(uses, file, true);
+      if (file !== path && this.#tree.states.has(file)) this.places.addModule(uses, file);
     // A tsconfig at the root lists every project, for editors. Extending it does not inherit that list.
-    if (this.#projects.ownerOf(path)) for (const place of named) this.places.addPath(uses, place);
+    const owner = this.#projects.ownerOf(path);
+    for (const place of owner ? named : [])
+      if (this.#projects.ownerOf(place) !== owner) this.places.addModule(uses, place);
   }
 
   /** Nothing for a file that is no code or configuration. */

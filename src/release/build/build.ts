@@ -10,7 +10,7 @@ import { type ImageResult, imageResultOf, type Observer } from '../result.js';
 import { buildFromSameFiles } from './edits.js';
 import { warnOfOtherPlatform } from './other-platform.js';
 import { buildRequest, type BuildSettings } from './request.js';
-import { triggerWarning } from './triggers.js';
+import { triggerWarnings } from './triggers.js';
 
 /** What the build step works with. */
 export interface BuildTools {
@@ -103,17 +103,21 @@ async function runBuild(
   if (request.push && (await history.repositories.digest(name, request.tag)) !== undefined) return undefined;
   observer.progress?.(name, 'building');
   const builder = await builderFor(request);
-  return buildFromSameFiles(workspace, inputs, () =>
+  const doubts: string[] = [];
+  const built = await buildFromSameFiles(workspace, inputs, () =>
     builder.build(request, {
       output(line) {
         observer.output?.(name, line);
-        const warning = triggerWarning(inputs.image, line);
-        if (warning !== undefined) history.doubt(warning);
+        doubts.push(...triggerWarnings(inputs.image, line));
       },
       step: (step) => observer.progress?.(name, 'building', step),
       warning: history.warn,
     }),
   );
+  // A strict run must not push this build, since a rerun would take it and have no doubt.
+  for (const doubt of doubts) history.doubt(doubt);
+  if (doubts.length > 0) history.refuseDoubts();
+  return built;
 }
 
 /** A fingerprint's tag is never overwritten: where another run got there first, its image is used in place of ours. */
