@@ -5,6 +5,7 @@ import { argumentParts } from './arguments.js';
 import { type Departures, findDepartures } from './checkout.js';
 import { type CountedFiles, readCountedFiles } from './files/counted-files.js';
 import { filesTakenOf, type UncountedPath } from './files/git-ignored.js';
+import { placedSources } from './files/named-paths.js';
 import type { Selection } from './files/selection.js';
 import { waivedFiles } from './files/waived.js';
 import { readWorkspaceFiles, type WorkspaceFiles } from './files/workspace-files.js';
@@ -19,6 +20,8 @@ import type { Waiver } from './waivers.js';
 export interface Inputs extends Departures, Pick<Selection, 'absent' | 'unbuilt' | 'unmatched' | 'omit'> {
   image: Image;
   parts: Parts;
+  /** Whether git-ignored files can count for it that no source names. */
+  takesIgnoredAlong: boolean;
   /** What git ignores, and the engine is sent all the same, though it does not count. */
   unaccounted: UncountedPath[];
   /** The lists behind the parts. They can be long, so they are made on request. */
@@ -90,6 +93,8 @@ async function inputsOf(
   const { absent, unbuilt, unmatched, omit, uncounted } = selection;
   return {
     ...{ image, parts, absent, unbuilt, unmatched, omit, details },
+    takesIgnoredAlong:
+      selection.folders.some(({ isFinal }) => isFinal) || placedSources(image).some(({ wild }) => wild),
     unaccounted: uncounted.filter(
       (each) =>
         ['git-ignored', 'installed'].includes(each.waiver) && !selection.isIgnored(each.path) && isSent(each),

@@ -3,13 +3,20 @@ import type { Options } from '../config/options.js';
 import { UsageError } from '../errors/failure.js';
 import { objectOf, stringsOf } from '../files/json.js';
 import type { ReleaseResult } from '../release/result.js';
-import type { TaskName } from './task-env.js';
 
 /** What is read of Nx's tasks. The package's public types must not need `@nx/devkit`, which may be absent. */
 export interface NxTask {
   target: { target: string; configuration?: string };
   projectRoot?: string;
   overrides?: unknown;
+}
+
+/** What decides which `.env` files Nx loads for a task. */
+export interface TaskName {
+  /** The project's folder. */
+  root: string;
+  target: string;
+  configuration?: string;
 }
 
 /** What Nx gives the hooks. Nx 20 has no `id` and no `argv`. */

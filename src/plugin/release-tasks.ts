@@ -8,8 +8,8 @@ import type { ReleaseTask } from '../images/options/nx-target.js';
 import type { NxGraph } from '../workspace/nx-graph.js';
 import type { Project } from '../workspace/project.js';
 import { invocationIn } from './invocation.js';
-import type { NxRun } from './nx-run.js';
-import { envOfCaller, envOfTask, type TaskName } from './task-env.js';
+import type { NxRun, TaskName } from './nx-run.js';
+import { envOfCaller, envOfTask } from './task-env.js';
 
 /** The process that takes a step of an Nx run. */
 export interface NxProcess {

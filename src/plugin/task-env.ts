@@ -1,14 +1,7 @@
 import { join } from 'node:path';
 import { loadDotenv, loadDotenvExpand } from '../files/late-libraries.js';
 import { readText } from '../files/text.js';
-
-/** What decides which `.env` files Nx loads for a task. */
-export interface TaskName {
-  /** The project's folder. */
-  root: string;
-  target: string;
-  configuration?: string;
-}
+import type { TaskName } from './nx-run.js';
 
 /** The names of a task's `.env` files, the strongest first, as Nx has them. */
 function envFilesOf({ root, target, configuration }: TaskName): string[] {

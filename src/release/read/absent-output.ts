@@ -1,5 +1,6 @@
 import { listed } from '../../errors/wording.js';
 import { isWithin } from '../../files/paths.js';
+import type { Inputs } from '../../fingerprint/inputs.js';
 import { differences, type Parts } from '../../fingerprint/parts.js';
 import { readParts } from '../../history/builds.js';
 import type { History } from '../../history/history.js';
@@ -13,23 +14,20 @@ import type { ImageState } from '../plan/state.js';
  */
 export async function withAbsentOutput(
   state: ImageState,
-  unbuilt: readonly string[],
+  { unbuilt, takesIgnoredAlong }: Pick<Inputs, 'unbuilt' | 'takesIgnoredAlong'>,
   { repositories, scheme }: Pick<History, 'repositories' | 'scheme'>,
 ): Promise<ImageState> {
   const { name, builds, newest, parts, absent, fingerprint } = state;
   const exact = absent.length > 0 ? [] : builds.filter((build) => build.fingerprint === fingerprint);
   const released = builds.find(({ digest }) => matchingVersion(digest, newest, scheme));
   if (!released || exact.includes(released)) return { ...state, builds: exact };
-  const before = await readParts(repositories, name, released.digest);
   const missing = [...absent, ...unbuilt];
-  // A label that cannot be read, or that has one hash for many outputs, tells nothing of any one.
-  const isSame = before
-    ? differences(before, parts).every((key) => missing.some((path) => isOutputAt(key, path, parts)))
-    : false;
-  if (!isSame) return { ...state, builds: exact };
-  const held = unbuilt.filter((path) =>
-    Object.keys(before ?? {}).some((key) => isOutputAt(key, path, parts)),
-  );
+  const isMissing = (key: string): boolean => missing.some((path) => isOutputAt(key, path, parts));
+  const hasOtherOutput =
+    takesIgnoredAlong || Object.keys(parts).some((key) => /^output\b/.test(key) && !isMissing(key));
+  const before = hasOtherOutput ? await readParts(repositories, name, released.digest) : parts;
+  if (!before || !differences(before, parts).every(isMissing)) return { ...state, builds: exact };
+  const held = unbuilt.filter((path) => Object.keys(before).some((key) => isOutputAt(key, path, parts)));
   return { ...state, fingerprint: released.fingerprint, builds: [released], absent: [...absent, ...held] };
 }
 

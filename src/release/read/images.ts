@@ -56,10 +56,8 @@ export async function readImageStates(
   if (lacks.length > 0) throw new Failure(lacks.join('\n'));
 
   const states = new Map<string, Promise<ImageState>>();
-  const readOne = async (
-    { image, absent, unbuilt, uncommitted, parts: own }: Inputs,
-    at: number,
-  ): Promise<ImageState> => {
+  const readOne = async (inputs: Inputs, at: number): Promise<ImageState> => {
+    const { image, absent, unbuilt, uncommitted, parts: own } = inputs;
     const { name } = image;
     const bases = allBases[at] ?? new Map<string, Base>();
     const parents = await Promise.all(
@@ -93,7 +91,7 @@ export async function readImageStates(
       newest: allNewest[at] ?? {},
       ...((uncommitted.length > 0 || parents.some(({ dirty }) => dirty)) && { dirty: true }),
     };
-    return lacksOutput ? withAbsentOutput(state, unbuilt, history) : state;
+    return lacksOutput ? withAbsentOutput(state, inputs, history) : state;
   };
   allInputs.forEach((inputs, at) => states.set(inputs.image.name, readOne(inputs, at)));
   return { images: await inOrder([...states.values()]), inputs: allInputs, tagLists };
