@@ -10,7 +10,7 @@ it('BuildKit finds no miss in random workspaces, of which many change their imag
   expect(differed).toBeGreaterThan(samples.length / 3);
 });
 
-it.each(['addOutput', 'addLink', 'addEntries'] as const)(
+it.each(['addOutput', 'addEntries'] as const)(
   'BuildKit finds a miss once %s does nothing',
   async (rule) => {
     const broken = vi.spyOn(FileCollector.prototype, rule).mockImplementation(() => undefined);

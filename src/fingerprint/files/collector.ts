@@ -85,8 +85,12 @@ export class FileCollector {
 
   /** Adds files of a wide folder, for which a reason names the entry of that folder that they are in. */
   addEntries(folder: string, files: readonly string[], isFinal: boolean): void {
+    const { project, dockerfile } = this.#image;
+    const services = project
+      ? this.#workspaceFiles.services.filter((service) => !isWithin(service, dockerfile))
+      : [];
     for (const path of files) {
-      const name = unreadEntry(path, isFinal);
+      const name = unreadEntry(path, isFinal) ?? services.find((service) => isWithin(service, path));
       const cut = path.indexOf('/', path.startsWith(folder) ? folder.length + 1 : 0);
       const waiver = this.#workspaceFiles.waiverOf(path);
       this.passesOver ||= waiver === undefined ? name !== undefined : waiver !== 'other-dockerfile';

@@ -18,7 +18,7 @@ import type { WorkspaceFiles } from './workspace-files.js';
 /** The files that count for one image. */
 export interface Selection extends Pick<
   FileCollector,
-  'files' | 'outputs' | 'copied' | 'folders' | 'ignored'
+  'files' | 'outputs' | 'copied' | 'folders' | 'ignored' | 'unread'
 > {
   /** The image's project and those that it depends on or uses, each of which counts whole. */
   projects: Set<Project>;
@@ -91,10 +91,10 @@ function select(
   const unbuilt = outputs
     .filter(({ path, taken }) => taken === 'final' && tree.holdsNothing(path))
     .map(({ path }) => path);
-  const { files, copied, folders, ignored, destinations } = collector;
+  const { files, copied, folders, ignored, unread, destinations } = collector;
   return {
     selection: {
-      ...{ files, outputs: collector.outputs, copied, folders, ignored },
+      ...{ files, outputs: collector.outputs, copied, folders, ignored, unread },
       ...{ projects, built, used, asked, isIgnored, unmatched, absent, unbuilt, uncounted, omit },
       leftOut: packagesLeftOut(image, used, copied, workspaceFiles),
     },
@@ -243,7 +243,9 @@ function addUsedFiles(
   for (const path of [...used.files, ...notes.filter((each) => tree.states.has(each))]) {
     if (waiverOf(path) !== 'other-dockerfile' && (all || isTaken(path))) collector.addFile(path, path);
   }
-  const names = new Set([...new Set(collector.unread.values())].filter(used.mentions));
+  const isNamed = (name: string): boolean =>
+    name.includes('/') ? [...used.files].some((path) => isWithin(name, path)) : used.mentions(name);
+  const names = new Set([...new Set(collector.unread.values())].filter(isNamed));
   for (const [path, name] of collector.unread) if (names.has(name)) collector.addFile(path, name);
 }
 

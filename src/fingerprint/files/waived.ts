@@ -5,7 +5,6 @@ import { remembered } from '../hash.js';
 import type { Waiver } from '../waivers.js';
 import { filesTakenOf } from './git-ignored.js';
 import type { Selection } from './selection.js';
-import { unreadEntry } from './unread.js';
 import type { WorkspaceFiles } from './workspace-files.js';
 
 /** What counts of an image, for telling what does not. */
@@ -30,10 +29,7 @@ export function waivedFiles(
     if (selection.isIgnored(path)) return 'ignoreFiles';
     if (owner && image.project && !selection.projects.has(owner) && !selection.copied.has(owner))
       return 'unused-project';
-    return (
-      waiverOf(path) ??
-      (owner ? 'unused-project' : unreadEntry(path, false) === undefined ? undefined : 'unread')
-    );
+    return waiverOf(path) ?? (owner ? 'unused-project' : selection.unread.has(path) ? 'unread' : undefined);
   };
   const isOmitted = (path: string): boolean => selection.omit.some((folder) => isWithin(folder, path));
   const taken = [

@@ -19,7 +19,7 @@ import { type PossibleOutput, possibleOutputs } from './build-outputs.js';
 import { changeIgnorer, type WaiverFinder } from './change-ignores.js';
 import { namedPaths } from './named-paths.js';
 import { FileTree } from './tree.js';
-import { RELEASE_NOTES, unreadEntry } from './unread.js';
+import { RELEASE_NOTES, serviceFolders, unreadEntry } from './unread.js';
 
 /** A workspace's files, with what is known of them that is the same for every image. */
 export interface WorkspaceFiles {
@@ -32,6 +32,8 @@ export interface WorkspaceFiles {
   builds: Builds;
   uses: UsesReader;
   lockfiles: () => readonly Lockfile[];
+  /** The folders of services that are no projects. */
+  services: readonly string[];
   /** The projects that have an image. */
   shipped: ReadonlySet<Project | undefined>;
   /** The paths, among those that sources and `inputs` name or builds write, whose content git ignores. */
@@ -85,6 +87,7 @@ export async function readWorkspaceFiles(
         ? tree.filesOf(undefined).filter((path) => !waiverOf(path) && !unreadEntry(path, true))
         : filesOf(project),
     ),
+    services: serviceFolders(tree),
     shipped: new Set(workspace.images.map(({ project }) => project)),
     linksOf: (project) =>
       remembered(links, project, () => filesOf(project).filter((path) => tree.isLink(path))),

@@ -124,20 +124,23 @@ export class Places {
    */
   addCommands(uses: Uses, commands: string, isMoved: boolean = false): void {
     uses.commands.push(commands);
-    let entersSpan = false;
-    for (const word of new Set(wordsOf(commands).flatMap((each) => each.split(':')))) {
+    const words = new Set(wordsOf(commands).flatMap((each) => each.split(':')));
+    const entered = new Set<string>();
+    for (const word of words) {
       const names = word.split('/').filter((name) => !/^\.{0,2}$/.test(name));
       names.forEach((name, at) => {
         const path = names.slice(at).join('/');
+        if (at === 0 && hasWildcard(name)) this.addPath(uses, path);
         if (hasWildcard(name) || name.startsWith('$')) return;
-        entersSpan ||= this.#tree.spansProjects(path);
+        if (this.#tree.spansProjects(path)) entered.add(path);
         this.addProgram(uses, path);
         this.#addOwners(uses, path);
         if (word.startsWith('/') ? isMoved && at > 0 : word.includes('/') && (at === 0 || isMoved))
           this.#addNamed(uses, name);
       });
     }
-    this.addNames(uses, commands, isMoved || entersSpan);
+    for (const folder of entered) for (const word of words) this.addPath(uses, tidy(`${folder}/${word}`));
+    this.addNames(uses, commands, isMoved || entered.size > 0);
   }
 
   #addNamed(uses: Uses, word: string): void {
