@@ -9,8 +9,14 @@ interface Branch<T> {
  */
 export class PatternIndex<T> {
   readonly #root: Branch<T> = { items: [], next: new Map() };
+  /** The items whose patterns are whole paths. */
+  readonly #plain = new Map<string, T[]>();
 
   add(pattern: string, item: T): void {
+    if (!/[*?[\]\\]/.test(pattern)) {
+      this.#plain.set(pattern, [...(this.#plain.get(pattern) ?? []), item]);
+      return;
+    }
     // What follows a class or an escape need not stand for itself, and `**/` may stand for nothing.
     const pieces = pattern.replace(/[[\\].*/s, '').split(/[*?/]/);
     const [emptiest = this.#root] = pieces
@@ -23,8 +29,8 @@ export class PatternIndex<T> {
 
   /** The items whose patterns may match a path. One can come twice. */
   candidates(path: string): T[] {
-    const found = [...this.#root.items];
-    for (let start = 0; start < path.length; start++) {
+    const found = this.#root.items.concat(this.#plain.get(path) ?? []);
+    for (let start = this.#root.next.size > 0 ? 0 : path.length; start < path.length; start++) {
       let branch = this.#root.next.get(path.charCodeAt(start));
       for (let at = start + 1; branch; branch = branch.next.get(path.charCodeAt(at++))) {
         for (const item of branch.items) found.push(item);

@@ -76,6 +76,6 @@ export async function listInputs(
   });
   return {
     images: listed.sort(byName),
-    warnings: [...workspace.warnings, ...lacksOf(all), ...warningsOf(all)],
+    warnings: [...workspace.warnings, ...lacksOf(all), ...warningsOf(all, false)],
   };
 }

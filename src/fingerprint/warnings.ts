@@ -5,7 +5,7 @@ import { contextsOf } from '../images/image.js';
 import type { Inputs } from './inputs.js';
 
 /** Why the releases of some images may be wrong, as far as their inputs tell. Each cause is told once for all of them. */
-export function warningsOf(all: readonly Inputs[], pushes: boolean = true): string[] {
+export function warningsOf(all: readonly Inputs[], pushes: boolean): string[] {
   // Trying out an edit is what a build that is not pushed is for.
   return [...unaccountedWarning(all), ...(pushes ? uncommittedWarning(all) : [])];
 }

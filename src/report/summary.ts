@@ -49,7 +49,8 @@ const images = (count: number): string => `${count} image${count === 1 ? '' : 's
 
 export function planHeadline(plan: ReleaseResult): string {
   if (countOf(plan, 'build', 'retag') === 0) return resultHeadline(plan);
-  const work = `build ${countOf(plan, 'build')}, retag ${countOf(plan, 'retag')}, leave ${countOf(plan, 'unchanged')} unchanged`;
+  const unchanged = countOf(plan, 'unchanged');
+  const work = `build ${countOf(plan, 'build')}, retag ${countOf(plan, 'retag')}${unchanged > 0 ? `, leave ${unchanged} unchanged` : ''}`;
   return `Plan${plan.version === null ? '' : ` for ${plan.version}`}: ${work}`;
 }
 
