@@ -67,9 +67,10 @@ export function releaseTasks(nxRun: NxRun, { env, task: own, graph }: NxProcess)
   };
 
   const commandFor: ReleaseTasks['commandFor'] = (images, target) => {
-    const flags = [...(asked === undefined ? [] : [`--configuration=${asked}`]), ...nxRun.args].map(
-      shellWord,
-    );
+    const flags = [
+      ...(asked === undefined ? [] : [`--configuration=${asked}`]),
+      ...nxRun.args.filter((arg) => !/^--dry-?run\b/i.test(arg)),
+    ].map(shellWord);
     // The command loads no `.env` file.
     const needsNx = images.some(
       (image) => !isDeepStrictEqual(readEnvironment(image.env), readEnvironment(callerEnv)),

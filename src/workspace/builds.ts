@@ -23,7 +23,8 @@ export function readBuilds({ root, nxJson }: RootFiles, projects: ProjectGraph):
   const tsconfigAt = tsconfigReader(root, projects);
   const allDefaults = objectOf(nxJson?.targetDefaults);
   let turboJson: JsonObject | undefined;
-  const turbo = (): JsonObject => (turboJson ??= readJson(join(root, 'turbo.json')) ?? {});
+  const turbo = (): JsonObject =>
+    (turboJson ??= readJson(join(root, 'turbo.json')) ?? readJson(join(root, 'turbo.jsonc')) ?? {});
   const turboTask = (project: Project): JsonObject => {
     const tasks = objectOf(turbo().tasks ?? turbo().pipeline);
     return objectOf(tasks[`${project.packageName ?? project.name}#build`] ?? tasks.build);

@@ -15,6 +15,7 @@ const unscoped = { 'packages/tools/package.json': { name: 'toolkit' } };
 table('a project that is sent and not declared', [
   ['one that nothing uses', code('const tools = "tools"; // see packages'), tools, ''],
   ['a relative import', code('import "../../tools/index.js"'), tools, 'api'],
+  ['an import in UTF-16', { ...all, 'packages/api/a.ts': Buffer.from('\uFEFFimport "../tools"', 'utf16le') }, tools, 'api'],
   ['a path in segments', code("readFile(join(__dirname, '..', '..', 'tools', 'index.js'))"), tools, 'api'],
   ['a path to another of its files', code('read("../../tools/other.txt")'), tools, ''],
   ['a path to its output', code('serve("../../tools/dist/site")'), tools, 'api'],
@@ -82,6 +83,7 @@ const rootBump = { ...bump, ...root({ dependencies: { ms: '2' } }) };
 table('locked packages', [
   ['those of a project that is copied in part', { ...api('COPY packages/tools/index.js .'), ...npmLock('1'), ...needing('tools', { dependencies: { ms: '*' } }) }, bump, 'api'],
   ['those of a project of which only the manifest is copied', { ...api('COPY packages/tools/package.json .'), ...npmLock('1'), ...needing('tools', { dependencies: { ms: '*' } }) }, bump, ''],
+  ['a patch that npm records for one of them', { ...npmLock('1'), ...needing('api', { dependencies: { ms: '*' } }) }, npmLock('1', { 'node_modules/ms': { version: '1', patched: { integrity: 'sha512-AAAA' } } }), 'api'],
   ['a root package that only another project imports', { ...all, ...oneManifest }, rootBump, 'web'],
   ['a root package that it mentions too', { ...oneManifest, 'packages/api/index.js': 'driver: "ms"' }, rootBump, 'api web'],
   ['a root package that nothing imports', { ...oneManifest, 'packages/web/index.js': '' }, rootBump, 'api web'],

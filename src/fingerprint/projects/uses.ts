@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { codeOf } from '../../errors/failure.js';
 import { baseName, joinPath, parentOf, tidy } from '../../files/paths.js';
+import { decodeText } from '../../files/text.js';
 import type { Project, ProjectGraph } from '../../workspace/project.js';
 import { aliasedPlaces, type Tsconfig, TSCONFIG_NAME, tsconfigReader } from '../../workspace/tsconfig.js';
 import type { FileTree } from '../files/tree.js';
@@ -128,7 +129,11 @@ export class UsesReader {
     const isData = /\.(?:json|ya?ml|xml)$/.test(path) && parentOf(path) !== home && !TSCONFIG_NAME.test(path);
     try {
       const text = isData ? '' : readFileSync(`${this.#tree.root}/${path}`, 'utf8');
-      return text.includes('\0') ? '' : text;
+      // TypeScript reads UTF-16 too, whose byte-order mark is no UTF-8.
+      const decoded = text.startsWith('\uFFFD\uFFFD')
+        ? decodeText(readFileSync(`${this.#tree.root}/${path}`))
+        : text;
+      return decoded.includes('\0') ? '' : decoded;
     } catch (error) {
       // A submodule is listed as a file, and a file may be past the size of a string.
       if (['EISDIR', 'ENOENT', 'ERR_STRING_TOO_LONG', 'ERR_FS_FILE_TOO_LARGE'].includes(codeOf(error) ?? ''))
