@@ -31,8 +31,13 @@ async function readImage(name) {
 }
 
 async function main() {
-  const listing = git('ls-files', '-z', '--stage', '--modified', '--others', '--exclude-standard');
-  const [files] = await Promise.all([listing, git('rev-parse', 'HEAD')]);
+  const [files] = await Promise.all([
+    git('ls-files', '-z', '--stage'),
+    git('--no-optional-locks', 'status', '-z', '--untracked-files=all', '--ignored=matching'),
+    git('ls-files', '-z', '--', '.', ':(exclude,attr:!text !filter)*'),
+    git('config', '--get', 'core.autocrlf'),
+    git('rev-parse', 'HEAD'),
+  ]);
   for (const [, path] of files.matchAll(/\t([^\0]*package(?:-lock)?\.json)\0/g))
     JSON.parse(readFileSync(path, 'utf8'));
   await ask('GET', '');
