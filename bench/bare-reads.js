@@ -1,26 +1,28 @@
 // Makes the reads of a run with nothing to do, and nothing else: it loads no library and computes no fingerprint.
+// With RETAG set, it also makes the fewest writes of a revert: a claim, a look for rivals, the version and the git tag.
 const { execFile } = require('node:child_process');
 const { readFileSync } = require('node:fs');
 const { Agent, request } = require('node:http');
 
-const { DOCKER_REGISTRY, DOCKER_IMAGE_PREFIX } = process.env;
+const { DOCKER_REGISTRY, DOCKER_IMAGE_PREFIX, RETAG } = process.env;
 const agent = new Agent({ keepAlive: true });
-const headers = { accept: 'application/vnd.docker.distribution.manifest.v2+json' };
+const TYPE = 'application/vnd.docker.distribution.manifest.v2+json';
+const headers = { accept: TYPE, 'content-type': TYPE };
 
 const git = (...args) =>
   new Promise((resolve) =>
     execFile('git', args, { maxBuffer: 2 ** 28 }, (_error, output) => resolve(output)),
   );
 
-const ask = (method, path) =>
+const ask = (method, path, content) =>
   new Promise((resolve, reject) => {
     request(`http://${DOCKER_REGISTRY}/v2/${path}`, { method, agent, headers }, (reply) => {
       let body = '';
       reply.on('data', (chunk) => (body += chunk));
       reply.on('end', () =>
-        reply.statusCode === 200 ? resolve(body) : reject(new Error(`${path}: ${reply.statusCode}`)),
+        reply.statusCode < 300 ? resolve(body) : reject(new Error(`${path}: ${reply.statusCode}`)),
       );
-    }).end();
+    }).end(content);
   });
 
 async function readImage(name) {
@@ -28,6 +30,18 @@ async function readImage(name) {
   const { tags } = JSON.parse(await ask('GET', `${repository}/tags/list`));
   const [version, build] = [/^\d/, /^fp-/].map((kind) => tags.find((tag) => kind.test(tag)));
   await Promise.all([version, build].map((tag) => ask('HEAD', `${repository}/manifests/${tag}`)));
+  return { repository, build };
+}
+
+async function retag(images) {
+  const each = (work) => Promise.all(images.map(work));
+  const manifests = await each(({ repository, build }) => ask('GET', `${repository}/manifests/${build}`));
+  const put = (tag) =>
+    each(({ repository }, at) => ask('PUT', `${repository}/manifests/${tag}`, manifests[at]));
+  await put(`claimed-${process.pid}`);
+  await each(({ repository }) => ask('GET', `${repository}/tags/list`));
+  await put(`released-${process.pid}`);
+  await git('tag', '--message=released', `released-${process.pid}`);
 }
 
 async function main() {
@@ -41,7 +55,11 @@ async function main() {
   for (const [, path] of files.matchAll(/\t([^\0]*package(?:-lock)?\.json)\0/g))
     JSON.parse(readFileSync(path, 'utf8'));
   await ask('GET', '');
-  await Promise.all([git('check-ignore', '.nx'), ...process.argv.slice(2).map(readImage)]);
+  const [, ...images] = await Promise.all([
+    git('check-ignore', '.nx'),
+    ...process.argv.slice(2).map(readImage),
+  ]);
+  if (RETAG) await retag(images);
   process.exit();
 }
 

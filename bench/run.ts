@@ -8,11 +8,12 @@ import { engineShare } from './engine-share.js';
 import { nothingToDo } from './nothing-to-do.js';
 import { planning } from './planning.js';
 import { releases } from './releases.js';
+import { revert } from './revert.js';
 import { underNx } from './under-nx.js';
 
-const PARTS = { releases, engine: engineShare, none: nothingToDo, planning, nx: underNx };
+const PARTS = { releases, engine: engineShare, none: nothingToDo, revert, planning, nx: underNx };
 
-/** `npm run bench -- [releases] [engine] [none] [planning] [nx] [--rounds=3]` */
+/** `npm run bench -- [releases] [engine] [none] [revert] [planning] [nx] [--rounds=3]` */
 async function bench(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,

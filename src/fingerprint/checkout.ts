@@ -81,7 +81,7 @@ function countsTest(
     placedSources(image).some((source) => {
       const match = overlapOf(source, path);
       if (match === undefined || !tree.filterOf(source.context).sends(path)) return false;
-      if (selection.omit.some((folder) => isWithin(folder, path))) return false;
+      if (selection.isOmitted(path)) return false;
       if (!tree.spansProjects(match)) return !projects.at(match) || !waiverOf(path);
       return (
         !(image.project && projects.ownerOf(path)) && !waiverOf(path) && !unreadEntry(path, source.isFinal)

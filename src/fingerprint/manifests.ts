@@ -12,29 +12,10 @@ import { isForDevelopment, scriptsOf } from './projects/scripts.js';
 
 /** What describes a package to people, and the settings of linters, formatters, hooks, test runners and bots. */
 const UNREAD_FIELDS = [
-  ...[
-    'description',
-    'keywords',
-    'homepage',
-    'bugs',
-    'repository',
-    'author',
-    'contributors',
-    'maintainers',
-    'funding',
-  ],
-  ...[
-    'prettier',
-    'eslintConfig',
-    'eslintIgnore',
-    'stylelint',
-    'lint-staged',
-    'husky',
-    'simple-git-hooks',
-    'commitlint',
-  ],
-  ...['jest', 'mocha', 'ava', 'nyc', 'c8', 'knip', 'renovate', 'release', 'release-it'],
-];
+  'description keywords homepage bugs repository author contributors maintainers funding',
+  'prettier eslintConfig eslintIgnore stylelint lint-staged husky simple-git-hooks commitlint',
+  'jest mocha ava nyc c8 knip renovate release release-it',
+].flatMap((line) => line.split(' '));
 const KINDS = ['dependencies', 'devDependencies', 'optionalDependencies'];
 const PNPM_WORKSPACE = 'pnpm-workspace.yaml';
 

@@ -9,7 +9,9 @@ import { tsconfigReader } from './tsconfig.js';
 
 /** What the workspace declares of its projects' `build` tasks, which run outside Docker. */
 export interface Builds {
-  /** The files and folders that a project's build may write; none where it has no build. */
+  /** Those that have a build. */
+  projects(): Project[];
+  /** The files and folders that a project's build may write. */
   outputsOf(project: Project): string[];
   /** The globs outside the project that Nx or Turborepo is told its build reads. */
   globsOf(project: Project): string[];
@@ -55,7 +57,6 @@ export function readBuilds({ root, nxJson }: RootFiles, projects: ProjectGraph):
   const outputs = new Map<Project, string[]>();
   const findOutputs = (project: Project): string[] => {
     const script = objectOf(project.manifest?.scripts).build;
-    if (typeof script !== 'string' && !isObject(project.targets.build)) return [];
     const target = targetOf(project);
     const options = { ...objectOf(defaultsOf(project).options), ...objectOf(target.options) };
     const declared = [
@@ -70,7 +71,12 @@ export function readBuilds({ root, nxJson }: RootFiles, projects: ProjectGraph):
     return [...new Set(folders)].filter((path) => !isWithin(path, project.root) && !leavesRoot(path));
   };
 
+  let building: Project[] | undefined;
   return {
+    projects: () =>
+      (building ??= projects.all.filter(
+        ({ manifest, targets }) => 'build' in objectOf(manifest?.scripts) || isObject(targets.build),
+      )),
     defaultsOf,
     outputsOf(project) {
       const found = outputs.get(project) ?? findOutputs(project);

@@ -18,6 +18,8 @@ export interface Project {
 
 export class ProjectGraph {
   readonly all: readonly Project[];
+  /** Those that lie in no other, less one at the root. */
+  readonly outermost: readonly Project[];
   readonly #byName: Map<string, Project>;
   readonly #byRoot: Map<string, Project>;
 
@@ -25,6 +27,7 @@ export class ProjectGraph {
     this.all = projects.toSorted((a, b) => (a.root < b.root ? -1 : 1));
     this.#byName = new Map(projects.map((project) => [project.name, project]));
     this.#byRoot = new Map(projects.map((project) => [project.root, project]));
+    this.outermost = this.all.filter(({ root }) => root !== '' && !this.ownerOf(parentOf(root)));
   }
 
   named(name: string): Project | undefined {

@@ -29,7 +29,7 @@ export function possibleOutputs(
   const writerOf = (path: string): Project | undefined =>
     projects.ownerOf(path) ??
     projects.ownerOf(path.replace(/^dist\//, '')) ??
-    projects.all.find((project) => builds.outputsOf(project).some((output) => isWithin(output, path))) ??
+    builds.projects().find((project) => builds.outputsOf(project).some((output) => isWithin(output, path))) ??
     image.project;
   const named = paths.map((path): PossibleOutput => ({ path, project: writerOf(path), taken: 'named' }));
 
@@ -39,18 +39,21 @@ export function possibleOutputs(
     match !== undefined && (needed.has(project) || projects.ownerOf(match) === project);
   const isSpanned = (project: Project): boolean =>
     needed.has(project) || sources.some((source) => takes(project, overlapOf(source, project.root)));
-  const along = projects.all.filter(isSpanned).flatMap((project) =>
-    builds.outputsOf(project).flatMap((path): PossibleOutput[] => {
-      const taking = sources.filter(
-        (source) =>
-          takes(project, overlapOf(source, path)) && !tree.filterOf(source.context).sendsNothingOf(path),
-      );
-      if (taking.length === 0 || paths.some((other) => isWithin(path, other))) return [];
-      const isFinal = taking.some(
-        (source) => source.isFinal || (source.wild && overlapOf(source, path) === path),
-      );
-      return [{ path, project, taken: isFinal ? 'final' : 'stage' }];
-    }),
-  );
+  const along = builds
+    .projects()
+    .filter(isSpanned)
+    .flatMap((project) =>
+      builds.outputsOf(project).flatMap((path): PossibleOutput[] => {
+        const taking = sources.filter(
+          (source) =>
+            takes(project, overlapOf(source, path)) && !tree.filterOf(source.context).sendsNothingOf(path),
+        );
+        if (taking.length === 0 || paths.some((other) => isWithin(path, other))) return [];
+        const isFinal = taking.some(
+          (source) => source.isFinal || (source.wild && overlapOf(source, path) === path),
+        );
+        return [{ path, project, taken: isFinal ? 'final' : 'stage' }];
+      }),
+    );
   return [...named, ...along];
 }

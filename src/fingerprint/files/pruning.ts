@@ -1,3 +1,4 @@
+import type { PathTest } from '../../files/globs.js';
 import { parentOf } from '../../files/paths.js';
 import type { Project, ProjectGraph } from '../../workspace/project.js';
 
@@ -7,9 +8,14 @@ import type { Project, ProjectGraph } from '../../workspace/project.js';
  */
 export function omittedFolders(projects: ProjectGraph, needed: readonly string[]): string[] {
   const staying = new Set(needed.map((path) => outermostOwner(projects, path)));
-  return projects.all
-    .filter((project) => !staying.has(project) && outermostOwner(projects, project.root) === project)
-    .map(({ root }) => root);
+  return projects.outermost.filter((project) => !staying.has(project)).map(({ root }) => root);
+}
+
+/** A test for whether a path is in one of the folders that are left out. */
+export function omissionTest(omit: readonly string[]): PathTest {
+  const folders = new Set(omit);
+  const isOmitted: PathTest = (path) => path !== '' && (folders.has(path) || isOmitted(parentOf(path)));
+  return isOmitted;
 }
 
 function outermostOwner(projects: ProjectGraph, path: string): Project | undefined {

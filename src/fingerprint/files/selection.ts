@@ -1,18 +1,17 @@
 import { parseIgnoreRules } from '../../files/dockerignore.js';
-import { fixedPart } from '../../files/expand.js';
 import { isWithin, parentOf } from '../../files/paths.js';
 import { type Image, contextsOf } from '../../images/image.js';
 import type { LeftOut } from '../../lockfile/index.js';
 import type { Project } from '../../workspace/project.js';
 import { optionTest, type PathTest } from '../../files/globs.js';
 import { hasRootManifestOnly, packagesOfOthers } from '../projects/root-packages.js';
-import { findUsed, isRootSetting, type Used } from '../projects/used.js';
+import type { Used } from '../projects/used.js';
 import { FileCollector } from './collector.js';
 import { addGitIgnored, machineWaiver, type UncountedPath } from './git-ignored.js';
 import { filesMatching, inputGlobs } from './input-globs.js';
 import { namedPaths, placedSources } from './named-paths.js';
-import { omittedFolders } from './pruning.js';
-import { RELEASE_NOTES } from './unread.js';
+import { omissionTest, omittedFolders } from './pruning.js';
+import { addBuildInputs, addProjects } from './used-files.js';
 import type { WorkspaceFiles } from './workspace-files.js';
 
 /** The files that count for one image. */
@@ -41,6 +40,7 @@ export interface Selection extends Pick<
   uncounted: UncountedPath[];
   /** The folders of the projects that a pruned context leaves out. */
   omit: string[];
+  isOmitted: PathTest;
 }
 
 /** Decides which files count for an image. docs/changes.md states the rules. */
@@ -54,7 +54,7 @@ export function selectFiles(image: Image, workspaceFiles: WorkspaceFiles): Selec
   // A link or `inputs` can bring a project back, and a wildcard then matches more.
   for (let omit = omittedFolders(workspaceFiles.projects, needed); ;) {
     const { selection, reached } = select(image, workspaceFiles, omit);
-    omit = omittedFolders(workspaceFiles.projects, [...needed, ...reached]);
+    if (reached.length > 0) omit = omittedFolders(workspaceFiles.projects, [...needed, ...reached]);
     if (omit.length >= selection.omit.length) return selection;
   }
 }
@@ -68,7 +68,7 @@ function select(
   const asked = new Set<string>();
   const matchesIgnoreFiles = optionTest(image.options.ignoreFiles);
   const isIgnored: PathTest = (path) => matchesIgnoreFiles(path) && !asked.has(path);
-  const isOmitted: PathTest = (path) => omit.some((folder) => isWithin(folder, path));
+  const isOmitted = omissionTest(omit);
   const collector = new FileCollector(image, workspaceFiles, isIgnored);
   const unmatched = addInputs(collector, asked, image, workspaceFiles);
   const passedOver = addSources(collector, image, workspaceFiles, isOmitted);
@@ -80,7 +80,7 @@ function select(
   const writers = outputs.flatMap(({ project }) => project ?? []);
   const built = workspaceFiles.dependenciesOf(image).closure(writers);
   addBuildInputs(collector, built, workspaceFiles);
-  const { projects, used } = addProjects(collector, image, { built, omit }, workspaceFiles);
+  const { projects, used } = addProjects(collector, image, { built, isOmitted }, workspaceFiles);
   const isUsed = (project: Project): boolean => !image.project || projects.has(project);
   const uncounted = [...passedOver, ...addGitIgnored(collector, workspaceFiles, { isUsed, isOmitted })];
 
@@ -95,7 +95,7 @@ function select(
   return {
     selection: {
       ...{ files, outputs: collector.outputs, copied, folders, ignored, unread },
-      ...{ projects, built, used, asked, isIgnored, unmatched, absent, unbuilt, uncounted, omit },
+      ...{ projects, built, used, asked, isIgnored, unmatched, absent, unbuilt, uncounted, omit, isOmitted },
       leftOut: packagesLeftOut(image, used, copied, workspaceFiles),
     },
     reached: [...asked, ...destinations],
@@ -140,9 +140,11 @@ function addSources(
       if (context === image.context && isOmitted(match)) continue;
       const takes: PathTest = (path) =>
         filter.sends(path) && (path === match || rules?.sentTo(tree.relative(match, path)) !== 'none');
-      const isNamed =
-        pattern.split('/').some((name) => machineWaiver(name)) || tree.filesAt(match).length > 0;
-      const waiver = isNamed ? undefined : machineWaiver(match);
+      const isSwept = !pattern.split('/').some((name) => machineWaiver(name));
+      const waiver =
+        isSwept && machineWaiver(match) && tree.filesAt(match).length === 0
+          ? machineWaiver(match)
+          : undefined;
       if (waiver === undefined) collector.addMatch(match, { filter, takes, isFinal });
       else
         passedOver.push({ path: match, waiver, copy: { folder: parentOf(match), filter, takes, isFinal } });
@@ -163,90 +165,6 @@ function addContexts(collector: FileCollector, image: Image, { tree, projects }:
     }
     for (const project of projects.all) if (isWithin(folder, project.root)) collector.copied.add(project);
   }
-}
-
-/** While a build's output is absent, what the build reads has to stand for it. */
-function addBuildInputs(
-  collector: FileCollector,
-  built: ReadonlySet<Project>,
-  { tree, builds, waiverOf }: WorkspaceFiles,
-): void {
-  if (built.size === 0) return;
-  for (const path of tree.rootFiles.filter(isRootSetting)) collector.addFile(path, path);
-  for (const glob of new Set([...built].flatMap((project) => builds.globsOf(project)))) {
-    // Git-ignored files are left out, since they may be absent with the output.
-    const files = tree.filesAt(fixedPart(glob.replace(/[{(!]/, '*'))).filter(optionTest([glob]));
-    for (const path of files) if (path === glob || !waiverOf(path)) collector.addFile(path, glob);
-  }
-}
-
-/** Finds the projects that count whole, and adds the files outside them that they use. */
-function addProjects(
-  collector: FileCollector,
-  image: Image,
-  { built, omit }: Pick<Selection, 'built' | 'omit'>,
-  workspaceFiles: WorkspaceFiles,
-): Pick<Selection, 'projects' | 'used'> {
-  const { tree, shipped } = workspaceFiles;
-  const dependencies = workspaceFiles.dependenciesOf(image);
-  const spans = collector.folders.map(({ folder }) => folder).filter((folder) => tree.spansProjects(folder));
-  const isSpanned = ({ root }: Project): boolean => spans.some((folder) => isWithin(folder, root));
-  const needed = dependencies.closure([
-    ...(image.project ? [image.project, ...[...collector.copied].filter(isSpanned)] : []),
-    ...built,
-  ]);
-  // What the root depends on, such as a shared compiler configuration, takes part in every install and build.
-  if (collector.files.has('package.json') || built.size > 0) {
-    for (const project of dependencies.ofRoot()) if (!shipped.has(project)) needed.add(project);
-  }
-  const spanned = workspaceFiles.projects.all.filter(
-    (project) => isSpanned(project) && !omit.includes(project.root),
-  );
-  let found: Used | undefined;
-  const used = (): Used =>
-    (found ??= findUsed(
-      image,
-      [...needed, ...(image.project ? [] : spanned)],
-      { spans, omit },
-      workspaceFiles,
-    ));
-  const projects = new Set(needed);
-  const hasWaived = (project: Project): boolean =>
-    workspaceFiles.filesOf(project).length < tree.filesOf(project).length;
-  // Reading code takes long, and finds nothing where all that the build can see counts already.
-  const seesMore =
-    collector.passesOver || spanned.some((project) => !needed.has(project) || hasWaived(project));
-  if (built.size > 0 || (spans.length > 0 && seesMore)) {
-    for (const project of used().projects)
-      if (built.size > 0 || (image.project && isSpanned(project))) projects.add(project);
-    addUsedFiles(collector, used(), built.size > 0, workspaceFiles);
-  }
-  for (const project of projects) {
-    if (project.root === '') collector.addEntries('', tree.filesOf(undefined), true);
-    for (const link of workspaceFiles.linksOf(project)) collector.follow(link);
-  }
-  return { projects, used };
-}
-
-/** Adds the files that code or instructions name: those that a source takes, and with `all` the others too. */
-function addUsedFiles(
-  collector: FileCollector,
-  used: Used,
-  all: boolean,
-  { tree, waiverOf }: WorkspaceFiles,
-): void {
-  const isTaken: PathTest = (path) =>
-    collector.folders.some(({ folder, takes }) => isWithin(folder, path) && takes(path));
-  const notes = used.mentions(RELEASE_NOTES)
-    ? [...used.projects].map(({ root }) => `${root}/${RELEASE_NOTES}`)
-    : [];
-  for (const path of [...used.files, ...notes.filter((each) => tree.states.has(each))]) {
-    if (waiverOf(path) !== 'other-dockerfile' && (all || isTaken(path))) collector.addFile(path, path);
-  }
-  const isNamed = (name: string): boolean =>
-    name.includes('/') ? [...used.files].some((path) => isWithin(name, path)) : used.mentions(name);
-  const names = new Set([...new Set(collector.unread.values())].filter(isNamed));
-  for (const [path, name] of collector.unread) if (names.has(name)) collector.addFile(path, name);
 }
 
 function packagesLeftOut(

@@ -1,4 +1,3 @@
-import { isWithin } from '../../files/paths.js';
 import type { FileStates } from '../../git/file-states.js';
 import type { Image } from '../../images/image.js';
 import { remembered } from '../hash.js';
@@ -31,10 +30,9 @@ export function waivedFiles(
       return 'unused-project';
     return waiverOf(path) ?? (owner ? 'unused-project' : selection.unread.has(path) ? 'unread' : undefined);
   };
-  const isOmitted = (path: string): boolean => selection.omit.some((folder) => isWithin(folder, path));
   const taken = [
     ...selection.folders.flatMap(({ folder, takes }) =>
-      tree.filesAt(folder).filter((path) => takes(path) && !isOmitted(path)),
+      tree.filesAt(folder).filter((path) => takes(path) && !selection.isOmitted(path)),
     ),
     ...[...selection.projects].flatMap((project) => tree.filesOf(project)),
     ...selection.ignored,

@@ -43,7 +43,8 @@ function scriptsAskedBy(commands: string): string[] {
     const words = wordsOf(command);
     const rest = words.slice(words.findIndex((word) => RUNNER.test(word)));
     if (!RUNNER.test(rest[0] ?? '') || /^(?:--filter|-F|workspace)$/.test(rest[1] ?? '')) return [];
-    // What a variable holds is not known.
+    // The name may come from a variable, or from the command that a container is given.
+    if (rest.some((word, at) => word === 'run' && /^(?:\$|$)/.test(rest[at + 1] ?? ''))) return ['*'];
     return rest
       .map((word) => word.replace(/^(?:npm|yarn|pnpm|bun):/, '').replace(/\$\w+/g, '*'))
       .filter((word) => /^\w/.test(word));

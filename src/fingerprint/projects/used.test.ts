@@ -37,6 +37,7 @@ table('a project that is sent and not declared', [
   ['tsconfig references', tsconfig({ references: [{ path: '../tools' }] }), tools, 'api'],
   ['tsconfig paths that it imports', tsconfig({ extends: '../../conf/ts.json' }, { 'conf/ts.json': { compilerOptions: { baseUrl: '..', paths: { '~/*': ['packages/*/src'] } } }, 'packages/api/a.ts': 'import "~/tools"' }), tools, 'api'],
   ['tsconfig paths that it does not import', { ...all, 'tsconfig.json': { compilerOptions: { paths: { x: ['packages/tools'] } }, references: [{ path: 'packages/tools' }] } }, tools, ''],
+  ['an import in the settings at the root', { ...all, 'vite.config.ts': 'import "./packages/tools"' }, tools, 'api'],
   ['a script of its own', { ...all, 'packages/api/package.json': { ...manifest('api'), scripts: { build: 'node ../tools/make.js' } } }, tools, 'api'],
   ['a script for development', { ...all, 'packages/api/package.json': { ...manifest('api'), scripts: { dev: 'node ../tools/make.js' } } }, tools, ''],
   ['a path in RUN', inStage('RUN cat /src/packages/tools/index.js'), tools, 'api'],
@@ -93,6 +94,7 @@ table('locked packages', [
   ['the range of an ignored package', { ...ignoring('lint'), ...needing('api', { devDependencies: { lint: '1' } }) }, needing('api', { devDependencies: { lint: '^1' } }), ''],
   ['an ignored package that is a production one', { ...ignoring('lint'), ...needing('models', { dependencies: { lint: '1' } }) }, bump, 'api'],
   ['an ignored package that production reaches too', { ...ignoring('ms'), ...needing('api', { devDependencies: { ms: '1' }, dependencies: { lint: '1' } }) }, bump, 'api'],
+  ['an ignored project that its code imports', { ...code('import "@acme/tools"'), ...ignoring('@acme/tools'), ...needing('api', { devDependencies: { '@acme/tools': '*' } }) }, tools, 'api'],
   ['an ignored project', { ...all, ...ignoring('@acme/tools'), ...needing('api', { devDependencies: { '@acme/tools': '*' } }), 'packages/api/.eslintrc.js': 'extends: "@acme/tools"' }, tools, ''],
 ]);
 
@@ -107,6 +109,7 @@ table('the root package.json', [
   ['a field that is not known', { ...all, ...root({}) }, root({ browserslist: ['x'] }), 'api'],
   ['a script that a container may run', { ...all, ...root({}) }, root({ scripts: { migrate: 'x' } }), 'api'],
   ['a script for development that the build runs', { ...inStage('RUN npm run make'), ...root({ scripts: { make: 'npm run clean', clean: 'a' } }) }, root({ scripts: { make: 'npm run clean', clean: 'b' } }), 'api'],
+  ['any script, where the container is told which to run', { ...api('COPY . .', 'ENTRYPOINT ["npm", "run"]'), ...root({}) }, root({ scripts: { release: 'x' } }), 'api'],
   ['any field, where its code imports the file', { ...code('import { description } from "../../../package.json"'), ...root({}) }, root({ description: 'x' }), 'api'],
   ['any field, where inputs names the file', { ...all, ...options({ inputs: ['package.json'] }), ...root({}) }, root({ description: 'x' }), 'api'],
   ['an override of a package that it does not install', { ...all, ...npmLock('1'), ...root({}) }, root({ overrides: { ms: '2' } }), ''],

@@ -1,3 +1,4 @@
+import type { PathTest } from '../../files/globs.js';
 import { isWithin } from '../../files/paths.js';
 import type { Image } from '../../images/image.js';
 import type { Project } from '../../workspace/project.js';
@@ -32,15 +33,15 @@ export function isRootSetting(path: string): boolean {
 
 /**
  * Follows an image's instructions, and the code of the projects that it is known to need, to all else that they use.
- * `spans` are the folders of several projects that it copies, and `omit` those that its context leaves out.
+ * `spans` are the folders of several projects that it copies.
  */
 export function findUsed(
   image: Image,
   needed: Iterable<Project>,
-  { spans, omit }: { spans: readonly string[]; omit: readonly string[] },
+  { spans, isOmitted }: { spans: readonly string[]; isOmitted: PathTest },
   workspaceFiles: WorkspaceFiles,
 ): Used {
-  const { uses: reader, projects: graph, tree, manifest } = workspaceFiles;
+  const { uses: reader, tree, manifest } = workspaceFiles;
   const dependencies = workspaceFiles.dependenciesOf(image);
   const said = [...image.analysis.said].join('\n');
   const rootScripts = scriptsOf(manifest);
@@ -60,19 +61,15 @@ export function findUsed(
       all.add(reader.ofProject(project));
     }
   };
-  const isOut = (project: Project): boolean =>
-    projects.has(project) ||
-    omit.some((folder) => isWithin(folder, project.root)) ||
-    ['', ...[...projects].map(({ root }) => root)].some((folder) =>
-      dependencies.ignoredAt(folder).has(project.packageName ?? ''),
-    );
+  const isOut = (project: Project): boolean => projects.has(project) || isOmitted(project.root);
 
   addProjects(needed);
   // Any build may find the root's settings. What they import is loaded, but their paths are for all projects at once.
   const ofSettings = new Uses();
-  for (const { loaded, names } of tree.rootFiles.filter(isRootSetting).map((path) => reader.ofFile(path))) {
-    for (const path of loaded) if (!graph.ownerOf(path)) ofSettings.files.add(path);
-    for (const name of names) ofSettings.names.add(name);
+  for (const uses of tree.rootFiles.filter(isRootSetting).map((path) => reader.ofFile(path))) {
+    for (const project of uses.projects) ofSettings.projects.add(project);
+    for (const path of uses.loaded) for (const set of [ofSettings.files, ofSettings.loaded]) set.add(path);
+    for (const name of uses.names) ofSettings.names.add(name);
   }
   all.add(ofSettings);
   const scripts = new Set<string>();

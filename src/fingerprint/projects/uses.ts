@@ -92,9 +92,7 @@ export class UsesReader {
       }
       for (const specifier of found.imports) {
         if (!specifier.startsWith('.')) imports.add(specifier);
-        // Most imports are of code that lies nearer than the project's edge.
-        else if (home === '' || specifier.startsWith('..') || /\.\w+(?:\?|$)/.test(specifier))
-          places.addModule(uses, joinPath(folder || '.', specifier.replace(/\?.*/, '')));
+        else places.addModule(uses, joinPath(folder || '.', specifier.replace(/\?.*/, '')));
       }
       for (const path of found.climbing) {
         if (folder === home) places.addProgram(uses, joinPath(folder || '.', path));
