@@ -26,7 +26,12 @@ export async function revert(setting: Setting): Promise<void> {
     { name: 'the Turborepo pipeline', repo: theirs, times: 1, work: () => turborepo(theirs) },
     { name: 'the bare reads and writes', times: 3, work: bare() },
     { name: 'that, and loading the bundle', times: 3, work: bare('--require', loader) },
-    { name: 'the whole run', repo: ours, times: 3, work: () => expectOutput(ours.cli(), /retag 20/) },
+    {
+      name: 'the whole run',
+      repo: ours,
+      times: 3,
+      work: () => expectOutput(ours.cli(), /(^  service-\d+ +retag .*\n){20}/m),
+    },
   ].map((way) => ({ ...way, taken: [] as number[] }));
 
   for (let round = 0; round < setting.rounds; round++) {

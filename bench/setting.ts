@@ -30,6 +30,6 @@ export async function makeWorkspace({ lab, installed }: Setting, shape: Shape, e
 export async function seedRelease(repo: Repo): Promise<void> {
   const layer = await busyboxLayer();
   for (const { repository, tag } of (await repo.json(['plan'])).images)
-    await pushLayers(`${repository}:${tag}`, [layer], {});
+    await pushLayers(`${repository}:${tag}`, [layer], { Labels: { tag } });
   await repo.json(['finalize']);
 }
