@@ -30,7 +30,7 @@ export async function revert(setting: Setting): Promise<void> {
       name: 'the whole run',
       repo: ours,
       times: 3,
-      work: () => expectOutput(ours.cli(), /(^  service-\d+ +retag .*\n){20}/m),
+      work: () => expectOutput(ours.cli(), /(^ {2}service-\d+ +retag .*\n){20}/m),
     },
   ].map((way) => ({ ...way, taken: [] as number[] }));
 

@@ -10,15 +10,12 @@ it('BuildKit finds no miss in random workspaces, of which many change their imag
   expect(differed).toBeGreaterThan(samples.length / 3);
 });
 
-it.each(['addOutput', 'addEntries'] as const)(
-  'BuildKit finds a miss once %s does nothing',
-  async (rule) => {
-    const broken = vi.spyOn(FileCollector.prototype, rule).mockImplementation(() => undefined);
-    const judgeAll = async () => {
-      for (const sample of samples) await judge(sample);
-    };
-    await expect(judgeAll().finally(() => broken.mockRestore())).rejects.toThrow(
-      /neither counted nor waived|changed under one fingerprint/,
-    );
-  },
-);
+it.each(['addOutput', 'addEntries'] as const)('BuildKit finds a miss once %s does nothing', async (rule) => {
+  const broken = vi.spyOn(FileCollector.prototype, rule).mockImplementation(() => undefined);
+  const judgeAll = async () => {
+    for (const sample of samples) await judge(sample);
+  };
+  await expect(judgeAll().finally(() => broken.mockRestore())).rejects.toThrow(
+    /neither counted nor waived|changed under one fingerprint/,
+  );
+});
