@@ -4,6 +4,7 @@ import {
   either,
   list,
   numeral,
+  orNull,
   pairs,
   shape,
   text,
@@ -82,7 +83,7 @@ export const RUN_OPTIONS = {
   finalize: { type: toggle, description: 'Version the images after building' },
 } as const satisfies Record<string, OptionSpec>;
 
-/** Options that say which images there are. With `images`, they stand in the plugin's options alone. */
+/** Options that say which images there are. With `images`, they stand in no target. */
 export const WORKSPACE_OPTIONS = {
   dockerfiles: { type: list('repeat'), description: 'Patterns with {name} or {projectRoot}' },
   targetName: { type: text, description: 'The name of the inferred target' },
@@ -108,3 +109,10 @@ export interface Options extends TargetOptions, Values<typeof WORKSPACE_OPTIONS>
 
 export const TARGET_OPTIONS: Record<string, OptionSpec> = { ...RUN_OPTIONS, ...IMAGE_OPTIONS };
 export const ALL_OPTIONS: Record<string, OptionSpec> = { ...TARGET_OPTIONS, ...WORKSPACE_OPTIONS };
+
+/** What an entry of `images` may hold. */
+export const ENTRY_OPTIONS: Record<string, OptionSpec> = {
+  project: { type: orNull(text), description: 'Its project, or null for none' },
+  dockerfile: { type: text, description: 'Its Dockerfile, from the workspace root' },
+  ...IMAGE_OPTIONS,
+};

@@ -13,8 +13,15 @@ export function isOurPlugin(entry: unknown): boolean {
   return name === 'lerna-docker' || name === 'lerna-docker/plugin';
 }
 
-export function hasOtherPlugins(nxJson: JsonObject): boolean {
-  return !pluginsOf(nxJson).every(isOurPlugin);
+/** The names of the other plugins that nx.json lists. */
+export function otherPlugins(nxJson: JsonObject | undefined): string[] {
+  return pluginsOf(nxJson)
+    .filter((entry) => !isOurPlugin(entry))
+    .map((entry) => String(isObject(entry) ? entry.plugin : entry));
+}
+
+export function listsOurPlugin(nxJson: JsonObject | undefined): boolean {
+  return pluginsOf(nxJson).some(isOurPlugin);
 }
 
 export function checkPluginOptions(options: unknown): Options {

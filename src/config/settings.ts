@@ -41,7 +41,7 @@ export function settingsOf(stacks: ReadonlyMap<string, readonly (Options | undef
     if (name === undefined) continue;
     throw new UsageError(
       `The targets of ${first.image} and ${image} disagree about "${name}", which holds for a whole run. ` +
-        "Set it in the plugin's options in nx.json, or release them in separate runs.",
+        'Set it in lerna-docker.json, or release them in separate runs.',
     );
   }
   return checked(first.settings);

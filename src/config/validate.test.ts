@@ -26,6 +26,6 @@ test.each([
 
 test('a target cannot say which images there are', () => {
   expect(() => checkTargetOptions({ dockerfiles: ['x'] }, 'a target')).toThrow(
-    "Move it to the plugin's options",
+    'Move it to the top of lerna-docker.json',
   );
 });

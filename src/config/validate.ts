@@ -3,22 +3,15 @@ import { didYouMean } from '../errors/nearest.js';
 import { isObject, type JsonObject } from '../files/json.js';
 import {
   ALL_OPTIONS,
-  IMAGE_OPTIONS,
+  ENTRY_OPTIONS,
   type ImageEntry,
   type Options,
   type OptionSpec,
   TARGET_OPTIONS,
   type TargetOptions,
 } from './options.js';
-import { text } from './value-types.js';
 
-const ENTRY_OPTIONS: Record<string, Pick<OptionSpec, 'type'>> = {
-  ...IMAGE_OPTIONS,
-  dockerfile: { type: text },
-  project: { type: { ...text, accepts: (value): value is unknown => value === null || text.accepts(value) } },
-};
-
-/** Checks the plugin's options. `where` names their place in errors. */
+/** Checks a workspace's options. `where` names their place in errors. */
 export function checkOptions(value: unknown, where: string): Options {
   const { images, ...rest } = asObject(value, `The options in ${where}`);
   const options: Options = check(rest, ALL_OPTIONS, where, ['images']);
@@ -61,7 +54,7 @@ function check(
 function unknownOption(name: string, where: string, known: string[]): UsageError {
   if (Object.hasOwn(ALL_OPTIONS, name) || name === 'images') {
     return new UsageError(
-      `The option "${name}" cannot stand in ${where}. Move it to the plugin's options in nx.json.`,
+      `The option "${name}" cannot stand in ${where}. Move it to the top of lerna-docker.json.`,
     );
   }
   return new UsageError(`Unknown option "${name}" in ${where}.${didYouMean(name, known)}`);

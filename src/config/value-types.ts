@@ -5,6 +5,8 @@ export interface ValueType<T> {
   /** Completes "… must be". */
   expected: string;
   schema: JsonObject;
+  /** For the executor, where it differs: Nx checks flags against that schema too, and reads `80` as a number. */
+  nxSchema?: JsonObject;
   accepts(value: unknown): value is T;
   /** `switch` takes no value; `commas` and `repeat` build a list; `pairs` takes `KEY=value`; `none` has no flag. */
   flag: 'switch' | 'text' | 'number' | 'commas' | 'repeat' | 'pairs' | 'none';
@@ -17,8 +19,8 @@ export const text: ValueType<string> = {
   flag: 'text',
 };
 
-/** Text that Nx may have read as a number by the time it checks a flag against the schema. */
-export const numeral: ValueType<string> = { ...text, schema: { type: ['string', 'number'] } };
+/** Text that may look like a number. */
+export const numeral: ValueType<string> = { ...text, nxSchema: { type: ['string', 'number'] } };
 
 export const toggle: ValueType<boolean> = {
   expected: 'true or false',
@@ -54,8 +56,8 @@ export function list(flag: 'commas' | 'repeat'): ValueType<string[]> {
 
 export const pairs: ValueType<Record<string, string>> = {
   expected: 'an object of strings, with no "=" in a key',
-  // Nx checks flags against the schema too, having read --buildArgs.PORT=80 as a number.
-  schema: { type: 'object' },
+  schema: { type: 'object', additionalProperties: text.schema },
+  nxSchema: { type: 'object' },
   accepts: (value): value is Record<string, string> =>
     isObject(value) &&
     Object.entries(value).every(([key, item]) => /^[^=]+$/.test(key) && typeof item === 'string'),
@@ -68,6 +70,15 @@ export function either<A, B>(first: ValueType<A>, second: ValueType<B>): ValueTy
     schema: { oneOf: [first.schema, second.schema] },
     accepts: (value) => first.accepts(value) || second.accepts(value),
     flag: first.flag,
+  };
+}
+
+export function orNull<T>(type: ValueType<T>): ValueType<T | null> {
+  return {
+    ...type,
+    expected: `${type.expected}, or null`,
+    schema: { oneOf: [type.schema, { type: 'null' }] },
+    accepts: (value) => value === null || type.accepts(value),
   };
 }
 

@@ -8,6 +8,17 @@ describe('a hint', () => {
     expect(didYouMean('IMAGEPREFX', ['prefix', 'imagePrefix'])).toBe(' Did you mean "imagePrefix"?');
     expect(didYouMean('a', [])).toBe('');
   });
+
+  it.each([
+    ['paln', 'plan', true],
+    ['app', 'api', true],
+    ['user', 'user_service', true],
+    ['proxy', 'api', false],
+    ['web', 'db', false],
+    ['--foo', '--from', false],
+  ])('takes %s for a slip of %s: %s', (word, choice, isNear) => {
+    expect(didYouMean(word, [choice]) !== '').toBe(isNear);
+  });
 });
 
 describe('redacting', () => {

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { type Checkout, linesOf, tryGit } from './run.js';
 
 /** A name that no pattern of its own should match. */
@@ -21,4 +22,23 @@ export async function ignoredAmong(checkout: Checkout, paths: readonly string[])
   const middle = paths.length >> 1;
   const first = await ignoredAmong(checkout, paths.slice(0, middle));
   return new Set([...first, ...(await ignoredAmong(checkout, paths.slice(middle)))]);
+}
+
+/** Those of some files that are ignored once git obeys a further file, such as `.nxignore`. */
+export async function hiddenBy(
+  checkout: Checkout,
+  file: string,
+  paths: readonly string[],
+): Promise<Set<string>> {
+  const args = [
+    '-c',
+    `core.excludesFile=${join(checkout.root, file)}`,
+    'check-ignore',
+    '--no-index',
+    '--stdin',
+    '-z',
+  ];
+  const input = paths.map((path) => `./${path}\0`).join('');
+  const { stdout } = await tryGit(checkout, args, { input, env: { GIT_FLUSH: '0' } });
+  return new Set(linesOf(stdout, '\0').map((path) => path.slice('./'.length)));
 }

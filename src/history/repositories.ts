@@ -26,7 +26,7 @@ export class Repositories {
     const repository = this.find(image);
     if (repository) return repository;
     throw new UsageError(
-      `No registry is set for ${image}. Set DOCKER_REGISTRY, or "registry" in the plugin's options. ` +
+      `No registry is set for ${image}. Set DOCKER_REGISTRY, or "registry" in lerna-docker.json. ` +
         'To build without one, use --no-push.',
     );
   }

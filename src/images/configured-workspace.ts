@@ -1,3 +1,4 @@
+import { configuredOptions } from '../config/config-file.js';
 import { type Environment, readEnvironment } from '../config/environment.js';
 import type { Options } from '../config/options.js';
 import { pluginOptions, targetNameOf } from '../config/plugin-entry.js';
@@ -10,9 +11,8 @@ import type { Image } from './image.js';
 import type { ReleaseTask } from './options/nx-target.js';
 import { workspaceOptions } from './options/source.js';
 import { optionSources } from './options/sources.js';
-import { dockerfilePatterns } from './patterns.js';
 import { readImages } from './read-images.js';
-import { strayDockerfiles } from './strays.js';
+import { noImageMessage, strayDockerfiles } from './strays.js';
 
 export interface WorkspaceRequest extends Checkout, Known {
   flags: Options;
@@ -32,27 +32,23 @@ export interface ConfiguredWorkspace extends Workspace, Omit<Environment, 'optio
 }
 
 export async function readConfiguredWorkspace(request: WorkspaceRequest): Promise<ConfiguredWorkspace> {
+  return configureWorkspace(await readWorkspace(request, request), request);
+}
+
+export function configureWorkspace(workspace: Workspace, request: WorkspaceRequest): ConfiguredWorkspace {
   const { root, env, signal, flags, configuration } = request;
   const checkout = { root, env, signal };
   const { options: variables, ...environment } = readEnvironment(env);
-  const workspace = await readWorkspace(checkout, request);
-  const { nxJson } = workspace;
-  const plugin = pluginOptions(nxJson);
+  const { nxJson, configJson } = workspace;
+  const configured = configuredOptions(configJson, pluginOptions(nxJson));
   const taskOf = (project: Project | undefined): ReleaseTask =>
-    request.taskOf?.(project, targetNameOf(plugin)) ?? { configuration, env };
-  const sources = optionSources({ nxJson, plugin, taskOf, variables, flags });
+    request.taskOf?.(project, targetNameOf(configured)) ?? { configuration, env };
+  const sources = optionSources({ nxJson, configured, taskOf, variables, flags });
   const options = workspaceOptions(sources);
   const { images, ambiguous, ...discovery } = discoverImages(root, workspace.projects, options);
   const warnings = [...discovery.warnings, ...strayDockerfiles(workspace, images, options)];
   if (ambiguous.length > 0) throw new UsageError(ambiguous.map(({ message }) => message).join('\n'));
-  if (images.length === 0) {
-    const patterns = dockerfilePatterns(options).join(' or ');
-    const advice =
-      'Write one, generate one with nx g lerna-docker:dockerfile <project>, or set "dockerfiles".';
-    throw new UsageError(
-      [`Found no Dockerfile of a project at ${patterns}. ${advice}`, ...warnings].join('\n'),
-    );
-  }
+  if (images.length === 0) throw new UsageError([noImageMessage(workspace, options), ...warnings].join('\n'));
   return {
     ...workspace,
     ...environment,

@@ -44,7 +44,7 @@ export function refuseTwins(candidateImages: readonly ImageCandidate[]): void {
     if (twin) {
       throw new UsageError(
         `${twin.dockerfile} and ${image.dockerfile} both give an image named ${image.name}. Name one differently in ` +
-          `the plugin's options: ${entryText({ ...image, name: 'another-name' })}`,
+          `lerna-docker.json: ${entryText({ ...image, name: 'another-name' })}`,
       );
     }
     seen.set(image.name.toLowerCase(), image);
@@ -53,14 +53,14 @@ export function refuseTwins(candidateImages: readonly ImageCandidate[]): void {
 
 export function ambiguity(image: ImageCandidate): string {
   const names = image.candidates.map((project) => `${project.name} (${project.root})`).join(' or ');
-  return `${image.dockerfile} could belong to ${names}. Say which in the plugin's options in nx.json: ${entryText(image)}`;
+  return `${image.dockerfile} could belong to ${names}. Say which in lerna-docker.json: ${entryText(image)}`;
 }
 
 export function unmatched(image: ImageCandidate, projects: ProjectGraph): string {
   const hint = didYouMean(image.name, projects.all.flatMap(shortNames));
   return (
     `${image.dockerfile} matches no project, so it is not released.${hint} ` +
-    `For an image of no project, add to the plugin's options: ${entryText(image)}`
+    `For an image of no project, add to lerna-docker.json: ${entryText(image)}`
   );
 }
 

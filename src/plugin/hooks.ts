@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { CONFIG_FILE, configuredOptions } from '../config/config-file.js';
 import type { Options } from '../config/options.js';
 import { targetNameOf } from '../config/plugin-entry.js';
+import { readJson } from '../files/json.js';
 import { describeInvocation, INVOCATION_VARIABLE } from './invocation.js';
 import { type HookContext, NOTES } from './nx-run.js';
 import { RUN_VARIABLE, RunFolder } from './run-folder.js';
@@ -13,17 +15,23 @@ const MOST_UNNAMED = 100;
 
 const folderOf = (id: string): RunFolder => new RunFolder(join(tmpdir(), `lerna-docker-run-${id}`));
 
+function releaseTarget(options: Options | undefined, { workspaceRoot }: HookContext): string {
+  const file = readJson(join(workspaceRoot, CONFIG_FILE));
+  return targetNameOf(configuredOptions(file, { ...options }));
+}
+
 /** Names a folder for the run. Only a release task creates it, so other targets leave no trace. */
-export function preTasksExecution(options: Options | undefined, { id, argv = [] }: HookContext): void {
+export function preTasksExecution(options: Options | undefined, context: HookContext): void {
+  const { id, argv = [] } = context;
   const folder = folderOf(id ?? randomUUID());
   if (id === undefined && unnamed.push(folder) > MOST_UNNAMED) unnamed.shift();
   process.env[RUN_VARIABLE] = folder.path;
-  process.env[INVOCATION_VARIABLE] = describeInvocation(argv, process.env, targetNameOf(options));
+  process.env[INVOCATION_VARIABLE] = describeInvocation(argv, process.env, releaseTarget(options, context));
 }
 
 export async function postTasksExecution(options: Options | undefined, context: HookContext): Promise<void> {
   const { id, argv = [], taskResults = {} } = context;
-  const targetName = targetNameOf(options);
+  const targetName = releaseTarget(options, context);
   const ids = Object.keys(taskResults);
   const isOfThisRun = (folder: RunFolder): boolean => {
     const tasks = folder.read(NOTES.tasks);

@@ -13,7 +13,7 @@ type CreateNodes = readonly [
 
 /** Infers the `docker-release` targets. Nx 20 looks for this name, and later versions for `createNodes`. */
 export const createNodesV2: CreateNodes = [
-  '**/{package.json,project.json}',
+  '**/{package.json,project.json,lerna-docker.json}',
   (paths, options, { workspaceRoot }) =>
     throwingWithSourceFiles(async () =>
       (await import('./infer.js')).inferTargets(paths, options, workspaceRoot),

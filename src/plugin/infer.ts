@@ -1,9 +1,8 @@
-import { join } from 'node:path';
 import type { CreateNodesResultV2, TargetConfiguration } from '@nx/devkit';
+import { CONFIG_FILE, configuredOptions } from '../config/config-file.js';
 import { checkPluginOptions, EXECUTOR, targetNameOf } from '../config/plugin-entry.js';
 import { Failure } from '../errors/failure.js';
-import { objectOf, readJson } from '../files/json.js';
-import { baseName, isWithin, joinPath, leavesRoot } from '../files/paths.js';
+import { isWithin, joinPath, leavesRoot } from '../files/paths.js';
 import { placedSources } from '../fingerprint/files/named-paths.js';
 import { discoverImages } from '../images/discover.js';
 import type { FoundImage, Image } from '../images/image.js';
@@ -11,11 +10,10 @@ import type { OptionSource } from '../images/options/source.js';
 import { optionSources } from '../images/options/sources.js';
 import { withAncestors } from '../images/parents.js';
 import { readImages } from '../images/read-images.js';
-import { dependencyFinder } from '../workspace/edges.js';
-import { packageNameOf, projectsFromManifests } from '../workspace/manifests.js';
+import { projectsFromManifests } from '../workspace/manifests.js';
+import { withNxProjects } from '../workspace/nx-projects.js';
 import { type Project, ProjectGraph } from '../workspace/project.js';
-import { readRootFiles, type RootFiles } from '../workspace/root.js';
-import { readProjectFiles } from '../workspace/workspace.js';
+import { readRootFiles } from '../workspace/root.js';
 import { buildsToWaitFor, readOutputs } from './depends-on.js';
 
 /** Gives each project that has an image its release target. Nx's graph does not exist yet, so files have to tell. */
@@ -24,9 +22,11 @@ export async function inferTargets(
   rawOptions: unknown,
   root: string,
 ): Promise<CreateNodesResultV2> {
-  const options = checkPluginOptions(rawOptions);
   const rootFiles = readRootFiles(root);
-  const projects = projectsAmong(rootFiles, paths);
+  const options = configuredOptions(rootFiles.configJson, checkPluginOptions(rawOptions));
+  const projects = new ProjectGraph(
+    withNxProjects(rootFiles, projectsFromManifests(rootFiles, paths), paths),
+  );
   const { images: found, ambiguous } = discoverImages(root, projects, options);
   // Each candidate gets the target, whose run reports the ambiguity. Failing here would stop every other target too.
   const targeted = [
@@ -35,7 +35,11 @@ export async function inferTargets(
       candidates.map((project) => ({ name: '', dockerfile, project })),
     ),
   ];
-  const images = readableImages(root, found, optionSources({ nxJson: rootFiles.nxJson, plugin: options }));
+  const images = readableImages(
+    root,
+    found,
+    optionSources({ nxJson: rootFiles.nxJson, configured: options }),
+  );
   const outputsOf = await readOutputs(rootFiles, projects, images);
 
   return [...new Set(targeted.flatMap(({ project }) => project ?? []))].map((project) => {
@@ -45,6 +49,7 @@ export async function inferTargets(
       own.map(({ name }) => name),
     );
     const globs = [
+      CONFIG_FILE,
       ...own.map(({ dockerfile }) => dockerfile),
       ...needed.flatMap((image) => globsOf(image, project, projects)),
     ];
@@ -65,28 +70,6 @@ export async function inferTargets(
     const file = joinPath(project.root, project.manifest ? 'package.json' : 'project.json');
     return [file, { projects: { [project.root || '.']: { targets: { [targetNameOf(options)]: target } } } }];
   });
-}
-
-function projectsAmong(rootFiles: RootFiles, paths: readonly string[]): ProjectGraph {
-  const projects = new Map(projectsFromManifests(rootFiles, paths).map((project) => [project.root, project]));
-  const configs = readProjectFiles(rootFiles.root, paths);
-  if (rootFiles.manifest?.nx !== undefined && !configs.has('')) configs.set('', {});
-  for (const folder of new Set([...projects.keys(), ...configs.keys()])) {
-    const manifest = projects.get(folder)?.manifest ?? readJson(join(rootFiles.root, folder, 'package.json'));
-    const [key, config] = [objectOf(manifest?.nx), configs.get(folder) ?? {}];
-    const packageName = packageNameOf(manifest);
-    const name =
-      [config.name, key.name, packageName].find((value) => typeof value === 'string') ?? baseName(folder);
-    const targets = { ...objectOf(key.targets), ...objectOf(config.targets) };
-    projects.set(folder, { name, packageName, root: folder, manifest, dependencies: [], targets });
-  }
-  const dependenciesOf = dependencyFinder([...projects.values()]);
-  return new ProjectGraph(
-    [...projects.values()].map((project) => ({
-      ...project,
-      dependencies: dependenciesOf(project.root, project.manifest),
-    })),
-  );
 }
 
 /** A Dockerfile that cannot be read is reported by the release, and must not stop the rest of Nx. */

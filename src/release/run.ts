@@ -137,8 +137,8 @@ function loginOf(
   const [host, other] = new Set([...repositories.values()].map((repository) => repository.host));
   if (other === undefined) return host === undefined ? undefined : { ...login, host };
   throw new UsageError(
-    `Cannot tell whether DOCKER_REGISTRY_PASSWORD is for ${host ?? ''} or ${other}. Set "registry" in the plugin's ` +
-      'options to the one that it is for, and use docker login for the others.',
+    `Cannot tell whether DOCKER_REGISTRY_PASSWORD is for ${host ?? ''} or ${other}. Set "registry" in ` +
+      'lerna-docker.json to the one that it is for, and use docker login for the others.',
   );
 }
 

@@ -3,6 +3,7 @@ import { fixedPart } from '../files/expand.js';
 import { isObject, type JsonObject, objectOf, readJson, stringsOf } from '../files/json.js';
 import { isWithin, joinPath, leavesRoot, tidy } from '../files/paths.js';
 import { expandInputs, filesetsOf } from './nx-inputs.js';
+import { infersBuilds } from './nx-plugins.js';
 import type { Project, ProjectGraph } from './project.js';
 import type { RootFiles } from './root.js';
 import { tsconfigReader } from './tsconfig.js';
@@ -21,9 +22,13 @@ export interface Builds {
   defaultsOf(project: Project): JsonObject;
 }
 
+/** Where the tools write whose builds Nx's plugins infer. */
+const INFERRED_OUTPUTS = ['build', 'out', '.next', '.output'];
+
 export function readBuilds({ root, nxJson }: RootFiles, projects: ProjectGraph): Builds {
   const tsconfigAt = tsconfigReader(root, projects);
   const allDefaults = objectOf(nxJson?.targetDefaults);
+  const isInferred = infersBuilds(nxJson);
   let turboJson: JsonObject | undefined;
   const turbo = (): JsonObject =>
     (turboJson ??= readJson(join(root, 'turbo.json')) ?? readJson(join(root, 'turbo.jsonc')) ?? {});
@@ -51,6 +56,8 @@ export function readBuilds({ root, nxJson }: RootFiles, projects: ProjectGraph):
         joinPath(project.root, name),
       ),
       tsconfigAt(joinPath(project.root, 'tsconfig.json')).outDir ?? '',
+      ...((isInferred || 'build' in project.targets) && project.root !== '' ? [`dist/${project.root}`] : []),
+      ...(isInferred ? INFERRED_OUTPUTS.map((name) => joinPath(project.root, name)) : []),
     ];
   };
 
@@ -75,7 +82,8 @@ export function readBuilds({ root, nxJson }: RootFiles, projects: ProjectGraph):
   return {
     projects: () =>
       (building ??= projects.all.filter(
-        ({ manifest, targets }) => 'build' in objectOf(manifest?.scripts) || isObject(targets.build),
+        ({ manifest, targets }) =>
+          isInferred || 'build' in objectOf(manifest?.scripts) || isObject(targets.build),
       )),
     defaultsOf,
     outputsOf(project) {

@@ -64,24 +64,20 @@ describe("Nx's graph", () => {
   const target = { targets: { 'docker-release': {} } };
 
   it.each<[string, Files, boolean]>([
-    ['a project.json', { 'packages/api/project.json': { implicitDependencies: [] } }, true],
-    ['a project.json of no package', { 'jobs/project.json': target }, true],
-    ['an nx key', { 'packages/api/package.json': { ...manifest('api'), nx: { tags: [] } } }, true],
-    ['paths in a tsconfig', { 'tsconfig.json': { compilerOptions: { paths: { a: ['a'] } } } }, true],
-    ['another plugin', { 'nx.json': { plugins: ['lerna-docker', '@nx/js/typescript'] } }, true],
+    ['a plugin that may add edges', { 'nx.json': { plugins: ['lerna-docker', '@nx/gradle'] } }, true],
+    ['a local plugin', { 'nx.json': { plugins: [{ plugin: './tools/plugin.js' }] } }, true],
     [
-      'a template that .nxignore may hide',
-      { '.nxignore': 'templates', 'templates/project.json': '<%= a %>' },
-      true,
-    ],
-    [
-      'an nx.json with our plugin alone',
-      { 'nx.json': { plugins: ['lerna-docker'], targetDefaults: {} } },
+      'a plugin that adds targets',
+      { 'nx.json': { plugins: ['@nx/js/typescript', '@nx/vite/plugin'] } },
       false,
     ],
+    ['a project.json', { 'packages/api/project.json': { implicitDependencies: [] } }, false],
+    ['a project.json of no package', { 'jobs/project.json': target }, false],
+    ['an nx key', { 'packages/api/package.json': { ...manifest('api'), nx: { tags: [] } } }, false],
+    ['paths in a tsconfig', { 'tsconfig.json': { compilerOptions: { paths: { a: ['a'] } } } }, false],
     [
-      'a project.json with our target alone',
-      { 'packages/api/project.json': { name: '@acme/api', ...target } },
+      'a template that .nxignore hides',
+      { '.nxignore': 'templates', 'templates/project.json': '<%= a %>' },
       false,
     ],
     ['an empty tsconfig', { 'tsconfig.json': '// Nothing yet\n' }, false],
@@ -89,6 +85,12 @@ describe("Nx's graph", () => {
   ])('is used for %s: %s', async (_, files, used) => {
     const { projects } = await readWorkspace(new Sandbox(ACME, { 'nx.json': {} }, files), { graph });
     expect(projects.at('packages/api')!.name).toBe(used ? 'backend' : '@acme/api');
+  });
+
+  it('is made up for by counting every project, with a warning, where Nx is not installed', async () => {
+    const box = new Sandbox(ACME, { 'nx.json': { plugins: ['other'] } });
+    expect((await box.workspace()).warnings).toEqual([expect.stringMatching(/lists other,.*not installed/)]);
+    expect(await box.reached({ 'packages/tools/index.js': '' })).toBe('api web');
   });
 
   it('gains the packages and edges that Nx overlooks', async () => {
@@ -102,5 +104,50 @@ describe("Nx's graph", () => {
     box.graph = graph;
     expect(await box.reached({ 'src/main.ts': '' })).toBe('acme');
     expect(await box.reached({ 'README.md': '', 'packages/web/a': '' })).toBe('web');
+  });
+});
+
+describe('with no Nx installed', () => {
+  const aliases = { compilerOptions: { paths: { '@lib/*': ['libs/*/src'] } } };
+  const libraries = Object.fromEntries(
+    ['ui', 'icons', 'unused'].flatMap((name) => [
+      [`libs/${name}/project.json`, { name }],
+      [`libs/${name}/src/index.ts`, name === 'ui' ? "export * from '@lib/icons';" : ''],
+    ]),
+  );
+
+  it("imports by a tsconfig's paths are edges, which a pruned context keeps", async () => {
+    const box = new Sandbox(ACME, libraries, {
+      'nx.json': {},
+      'lerna-docker.json': { context: 'pruned' },
+      'tsconfig.base.json': aliases,
+      'packages/web/index.js': "import '@lib/ui';",
+    });
+    expect((await box.inputs()).web!.omit).toEqual([
+      'libs/unused',
+      'packages/api',
+      'packages/models',
+      'packages/tools',
+    ]);
+    expect(await box.reached({ 'libs/icons/src/index.ts': '1' })).toBe('web');
+    expect((await box.workspace()).warnings).toEqual([]);
+  });
+
+  it('a service in another language is a project by its project.json', async () => {
+    const box = new Sandbox(ACME, {
+      'nx.json': {},
+      'jobs/mailer/project.json': { implicitDependencies: ['tools'] },
+      'docker/mailer.Dockerfile': scratch('COPY jobs/mailer /app'),
+    });
+    expect((await box.listing()).mailer!.projects).toEqual(['@acme/tools', 'mailer']);
+  });
+
+  it('the projects that workspace.json lists are found', async () => {
+    const projects = { shop: 'apps/store', db: { root: 'libs/db', implicitDependencies: ['shop'] } };
+    const box = new Sandbox({ 'nx.json': {}, 'workspace.json': { projects }, 'apps/store/project.json': {} });
+    expect((await readWorkspace(box)).projects.all).toMatchObject([
+      { name: 'shop', root: 'apps/store' },
+      { name: 'db', dependencies: ['shop'] },
+    ]);
   });
 });

@@ -1,19 +1,23 @@
-import { join } from 'node:path';
-import { pluginOptions, targetNameOf } from '../config/plugin-entry.js';
+import { otherPlugins } from '../config/plugin-entry.js';
 import { UsageError } from '../errors/failure.js';
-import { type JsonObject, objectOf, parseJson, readJson } from '../files/json.js';
+import { listed } from '../errors/wording.js';
+import { type JsonObject, parseJson } from '../files/json.js';
+import { hiddenBy } from '../git/ignored.js';
 import type { Checkout } from '../git/run.js';
 import { storedText } from '../git/stored.js';
 import { readWorkingTree, type WorkingTree } from '../git/working-tree.js';
-import { foldersWith, packageFolders, projectsFromManifests } from './manifests.js';
-import { whyNxIsNeeded } from './needs-nx.js';
+import { linksByImports } from './imports.js';
+import { packageFolders, projectsFromManifests } from './manifests.js';
 import { askNx, type NxGraph, projectsFromNx } from './nx-graph.js';
+import { graphPlugins } from './nx-plugins.js';
+import { withNxProjects } from './nx-projects.js';
 import { ProjectGraph } from './project.js';
 import { readRootFiles, type RootFiles } from './root.js';
-import { unreadImports } from './tsconfig-paths.js';
 
 export interface Workspace extends RootFiles {
   projects: ProjectGraph;
+  /** The edges that `projects` lacks: none, those that imports make, or any at all. */
+  missingEdges: 'none' | 'imports' | 'any';
   workingTree: WorkingTree;
   warnings: string[];
 }
@@ -25,27 +29,61 @@ export interface Known {
   workingTree?: Promise<WorkingTree>;
 }
 
-/** Reads a workspace's files and projects. */
+/** Reads a workspace's files and projects. It asks Nx only where a plugin may add to the graph. */
 export async function readWorkspace(checkout: Checkout, known: Known = {}): Promise<Workspace> {
+  const workspace = await readWithoutNx(checkout, known.workingTree);
+  const plugins = graphPlugins(workspace.nxJson);
+  if (plugins.length === 0) return workspace;
+  const graph = known.graph ?? (await askNx(checkout));
+  if (graph) return withNxGraph(workspace, graph);
+  const warning =
+    `nx.json lists ${listed(plugins)}, which may add dependencies between projects, and Nx is not installed. So every ` +
+    "project counts for every image. Install the workspace's dependencies to release less.";
+  return { ...workspace, missingEdges: 'any', warnings: [warning] };
+}
+
+/** Reads a workspace with the targets that Nx gives its projects, where Nx may build them and is installed. */
+export async function readWithNxTargets(checkout: Checkout): Promise<Workspace> {
+  const workspace = await readWithoutNx(checkout);
+  const { nxJson, projects, missingEdges } = workspace;
+  const saysMore =
+    missingEdges !== 'none' ||
+    otherPlugins(nxJson).length > 0 ||
+    projects.all.some(({ targets }) => 'build' in targets);
+  const graph = nxJson && saysMore ? await askNx(checkout) : undefined;
+  return graph ? withNxGraph(workspace, graph) : workspace;
+}
+
+/** Reads a workspace from its files alone. */
+export async function readWithoutNx(checkout: Checkout, reading?: Promise<WorkingTree>): Promise<Workspace> {
   const rootFiles = readRootFiles(checkout.root);
-  const workingTree = await (known.workingTree ?? readWorkingTree(checkout));
+  const workingTree = await (reading ?? readWorkingTree(checkout));
   const { files } = workingTree;
   if (files.size === 0) {
     throw new UsageError(`Cannot tell what changed in ${checkout.root}: git ignores that whole folder.`);
   }
   const absent = await readAbsentManifests(checkout, rootFiles, workingTree);
   const packages = projectsFromManifests(rootFiles, files.keys(), absent);
-  const projectFiles = readProjectFiles(checkout.root, [...files.keys()]);
-  const why = whyNxIsNeeded(rootFiles, packages, projectFiles, targetNameOf(pluginOptions(rootFiles.nxJson)));
-  const projects =
-    why === undefined
-      ? packages.map((project) => ({
-          ...project,
-          targets: { ...project.targets, ...objectOf(projectFiles.get(project.root)?.targets) },
-        }))
-      : projectsFromNx(checkout.root, known.graph ?? (await askNx(checkout, why)), packages);
-  const all = new ProjectGraph(projects);
-  return { ...rootFiles, projects: all, workingTree, warnings: unreadImports(rootFiles, all) };
+  const paths = [...files.keys()];
+  const hidden = files.has('.nxignore')
+    ? await hiddenBy(
+        checkout,
+        '.nxignore',
+        paths.filter((path) => path.endsWith('.json')),
+      )
+    : undefined;
+  const projects = withNxProjects(
+    rootFiles,
+    packages,
+    hidden ? paths.filter((path) => !hidden.has(path)) : paths,
+  );
+  const missingEdges = linksByImports(rootFiles, projects) ? 'imports' : 'none';
+  return { ...rootFiles, projects: new ProjectGraph(projects), missingEdges, workingTree, warnings: [] };
+}
+
+function withNxGraph(workspace: Workspace, graph: NxGraph): Workspace {
+  const projects = projectsFromNx(workspace.root, graph, workspace.projects.all);
+  return { ...workspace, projects: new ProjectGraph(projects) };
 }
 
 /** A sparse checkout may leave out whole packages. They stay in the graph, so that it shows which images need them. */
@@ -63,22 +101,4 @@ async function readAbsentManifests(
     );
   }
   return manifests;
-}
-
-/** Each project.json among `paths`, by its folder. */
-export function readProjectFiles(root: string, paths: readonly string[]): Map<string, JsonObject> {
-  const folders = [...(paths.includes('project.json') ? [''] : []), ...foldersWith('project.json', paths)];
-  return new Map(
-    folders.flatMap((folder): [string, JsonObject][] => {
-      try {
-        const config = readJson(join(root, folder, 'project.json'));
-        return config ? [[folder, config]] : [];
-      } catch (error) {
-        // Without Nx, a file of this name can be anything. With a .nxignore, Nx has to say whether it is hidden.
-        if (!paths.includes('nx.json')) return [];
-        if (!paths.includes('.nxignore')) throw error;
-        return [[folder, { unreadable: true }]];
-      }
-    }),
-  );
 }

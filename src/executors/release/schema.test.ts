@@ -13,7 +13,7 @@ test("the executor's schema lists the options as they are declared", async () =>
     properties: Object.fromEntries(
       Object.entries(TARGET_OPTIONS).map(([name, { type, description }]) => [
         name,
-        { ...type.schema, description },
+        { ...(type.nxSchema ?? type.schema), description },
       ]),
     ),
   };

@@ -23,6 +23,7 @@ export function possibleOutputs(
   projects: ProjectGraph,
   builds: Builds,
   tree: FileTree,
+  graph: Pick<ProjectGraph, 'closure'> = projects,
 ): PossibleOutput[] {
   const sources = placedSources(image);
   const paths = namedPaths(image).filter((path) => !NO_OUTPUT.test(baseName(path)));
@@ -33,7 +34,7 @@ export function possibleOutputs(
     image.project;
   const named = paths.map((path): PossibleOutput => ({ path, project: writerOf(path), taken: 'named' }));
 
-  const needed = projects.closure(image.project ? [image.project] : projects.all);
+  const needed = graph.closure(image.project ? [image.project] : projects.all);
   /** A source that spans projects takes just those that the image needs. */
   const takes = (project: Project, match: string | undefined): boolean =>
     match !== undefined && (needed.has(project) || projects.ownerOf(match) === project);

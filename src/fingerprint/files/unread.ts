@@ -20,8 +20,8 @@ const AT_ROOT = new RegExp(
     /\.(?:eslint|prettier|stylelint|markdownlint|lintstaged|commitlint|oxlint|oxfmt)(?:rc|ignore)?(?:\.\w+)?/,
     /(?:eslint|prettier|stylelint|lint-staged|commitlint|jest|vitest|playwright|cypress|knip)\.(?:config|preset|workspace)\.\w+/,
     /(?:biome|knip|cspell)\.jsonc?/,
-    // What runs the images
-    /(?:docker-)?compose(?:[.-][\w.-]+)?\.ya?ml/,
+    // What builds and runs the images
+    /(?:docker-)?compose(?:[.-][\w.-]+)?\.ya?ml|docker-bake[\w.-]*\.(?:hcl|json)|lerna-docker\.json/,
   ]
     .map(({ source }) => source)
     .join('|')})$`,

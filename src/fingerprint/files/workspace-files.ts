@@ -60,12 +60,6 @@ export async function readWorkspaceFiles(
   const workingTree = joinTrees(workspace.workingTree, outside ? [['', outside]] : []);
   const tree = new FileTree(checkout.root, workingTree.files, projects);
   const builds = readBuilds(workspace, projects);
-  const outputs = new Map(images.map((image) => [image, possibleOutputs(image, projects, builds, tree)]));
-  const gitIgnored = await ignoredAmong(checkout, [
-    ...new Set([...images.flatMap(namedPaths), ...[...outputs.values()].flat().map(({ path }) => path)]),
-  ]);
-  for (const image of images) refuseMissingContext(checkout.root, image, gitIgnored);
-
   const dockerfiles = new Set(
     workspace.images.flatMap(({ dockerfile }) => [dockerfile, `${dockerfile}.dockerignore`]),
   );
@@ -79,24 +73,35 @@ export async function readWorkspaceFiles(
   const filesOf = (project: Project): string[] =>
     remembered(files, project, () => tree.filesOf(project).filter((path) => !waiverOf(path)));
   const lockfiles = lockfilesOf(workspace);
+  const uses = new UsesReader(tree, projects, (project) =>
+    project.root === ''
+      ? tree.filesOf(undefined).filter((path) => !waiverOf(path) && !unreadEntry(path, true))
+      : filesOf(project),
+  );
   const dependencies = new Map<string, Dependencies>();
+  const dependenciesOf: WorkspaceFiles['dependenciesOf'] = (image) => {
+    const ignored = image?.options.ignorePackages ?? [];
+    return remembered(dependencies, ignored.join('\0'), () =>
+      readDependencies(workspace, { lockfiles, uses }, ignored),
+    );
+  };
+
+  const graph = workspace.missingEdges === 'none' ? projects : dependenciesOf();
+  const outputs = new Map(
+    images.map((image) => [image, possibleOutputs(image, projects, builds, tree, graph)]),
+  );
+  const gitIgnored = await ignoredAmong(checkout, [
+    ...new Set([...images.flatMap(namedPaths), ...[...outputs.values()].flat().map(({ path }) => path)]),
+  ]);
+  for (const image of images) refuseMissingContext(checkout.root, image, gitIgnored);
+
   return {
     ...{ workingTree, tree, projects, manifest, builds, lockfiles, gitIgnored, waiverOf, filesOf },
-    uses: new UsesReader(tree, projects, (project) =>
-      project.root === ''
-        ? tree.filesOf(undefined).filter((path) => !waiverOf(path) && !unreadEntry(path, true))
-        : filesOf(project),
-    ),
+    ...{ uses, dependenciesOf },
     services: serviceFolders(tree),
     shipped: new Set(workspace.images.map(({ project }) => project)),
     linksOf: (project) =>
       remembered(links, project, () => filesOf(project).filter((path) => tree.isLink(path))),
-    dependenciesOf(image) {
-      const ignored = image?.options.ignorePackages ?? [];
-      return remembered(dependencies, ignored.join('\0'), () =>
-        readDependencies(workspace, lockfiles, ignored),
-      );
-    },
     outputsOf: (image) => (outputs.get(image) ?? []).filter(({ path }) => gitIgnored.has(path)),
   };
 }

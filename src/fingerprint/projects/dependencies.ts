@@ -5,10 +5,11 @@ import type { Project } from '../../workspace/project.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { optionTest } from '../../files/globs.js';
 import { remembered } from '../hash.js';
+import type { UsesReader } from './uses.js';
 
 const IN_PRODUCTION = ['dependencies', 'optionalDependencies', 'peerDependencies'];
 
-/** What projects depend on, by the graph and by the links in the lockfile, less what `ignorePackages` takes out. */
+/** What projects depend on, by the graph, the edges that it lacks and the links in the lockfile, less what `ignorePackages` takes out. */
 export interface Dependencies {
   /** These projects and all that they depend on. */
   closure(projects: Iterable<Project>): Set<Project>;
@@ -19,8 +20,8 @@ export interface Dependencies {
 }
 
 export function readDependencies(
-  { projects, manifest }: Workspace,
-  lockfiles: () => readonly Lockfile[],
+  { projects, manifest, missingEdges }: Workspace,
+  { lockfiles, uses }: { lockfiles: () => readonly Lockfile[]; uses: UsesReader },
   ignorePackages: readonly string[],
 ): Dependencies {
   const isIgnored = optionTest(ignorePackages);
@@ -39,13 +40,16 @@ export function readDependencies(
       ...names.map((name) => projects.named(name)),
       ...lockfiles().flatMap((lockfile) => lockfile.linksOf(folder).map((path) => projects.ownerOf(path))),
     ].flatMap((project) => (project && !ignoredAt(folder).has(project.packageName ?? '') ? project : []));
+  const edgesOf = (project: Project): Project[] => {
+    const imported = missingEdges === 'imports' ? [...uses.ofProject(project).imported] : [];
+    return direct(project.root, [...project.dependencies, ...imported.map(({ name }) => name)]);
+  };
   const edges = new Map<Project, Project[]>();
   const closure = (start: Iterable<Project>): Set<Project> => {
     const reached = new Set(start);
-    for (const project of reached) {
-      for (const next of remembered(edges, project, () => direct(project.root, project.dependencies)))
-        reached.add(next);
-    }
+    if (missingEdges === 'any' && reached.size > 0) return new Set([...reached, ...projects.all]);
+    for (const project of reached)
+      for (const next of remembered(edges, project, () => edgesOf(project))) reached.add(next);
     return reached;
   };
   let ofRoot: Set<Project> | undefined;

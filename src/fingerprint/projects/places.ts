@@ -10,6 +10,8 @@ import { firstName, wordsOf } from './references.js';
 export class Uses {
   /** The projects that count whole. */
   readonly projects = new Set<Project>();
+  /** Those of them that they import. */
+  readonly imported = new Set<Project>();
   /** The files that they name. */
   readonly files = new Set<string>();
   /** Those of the files that they load or run, and whose own uses therefore count. */
@@ -53,13 +55,13 @@ export class Places {
     const name = firstName(specifier);
     const project = this.#byPackage.get(name);
     uses.imports.add(name);
-    if (project) uses.projects.add(project);
+    if (project) for (const set of [uses.projects, uses.imported]) set.add(project);
   }
 
   /** An import of a path. What it loads may load anything in its project. */
   addModule(uses: Uses, path: string): void {
     const owner = this.#projects.ownerOf(path);
-    if (owner) uses.projects.add(owner);
+    if (owner) for (const set of [uses.projects, uses.imported]) set.add(owner);
     if (!owner && /[*$]/.test(path)) this.addPath(uses, path);
     const files = owner ? [path] : ENDINGS.flatMap((ending) => [path + ending, `${path}/index${ending}`]);
     for (const file of files.filter((each) => this.#tree.states.has(each))) {

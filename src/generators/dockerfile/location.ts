@@ -40,7 +40,7 @@ export function locateDockerfile(
     const entry = `"images": { "another-name": { "project": "${project.name}" } }`;
     throw new UsageError(
       `${project.name} and ${twin.name} would both give an image named ${short}. ` +
-        `Name this one in the plugin's options in nx.json, and run this again: ${entry}`,
+        `Name this one in lerna-docker.json, and run this again: ${entry}`,
     );
   }
   const dockerfile = paths.find(exists) ?? paths.find((path) => !path.includes('*')) ?? '';

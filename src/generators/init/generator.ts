@@ -2,7 +2,7 @@ import type { Tree } from '@nx/devkit';
 import { isOurPlugin } from '../../config/plugin-entry.js';
 import { namingSourceFiles } from '../../errors/stack.js';
 import type { JsonObject } from '../../files/json.js';
-import { readsImportsByDefault } from '../../workspace/tsconfig-paths.js';
+import { readsImportsByDefault } from '../../workspace/imports.js';
 import { dockerignoreFor } from '../templates/dockerignore.js';
 import { DOCKERIGNORE } from '../tree/dockerignore.js';
 import { setJson, writeJson } from '../tree/json-file.js';

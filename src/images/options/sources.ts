@@ -7,8 +7,8 @@ import type { OptionSource } from './source.js';
 
 export interface GivenOptions {
   nxJson?: JsonObject;
-  /** The plugin's options in nx.json. */
-  plugin: Options;
+  /** What lerna-docker.json and the plugin's entry in nx.json say. */
+  configured: Options;
   taskOf?: (project: Project | undefined) => ReleaseTask;
   /** What the run's own environment says. */
   variables?: Options;
@@ -18,14 +18,14 @@ export interface GivenOptions {
 /** Every source of options, weakest first. docs/options.md states this order. */
 export function optionSources({
   nxJson,
-  plugin,
+  configured,
   taskOf = () => ({ env: {} }),
   variables,
   flags,
 }: GivenOptions): OptionSource[] {
   return [
-    // The `images` of a call from a script replace those of nx.json, and are not merged with them.
-    { options: flags?.images ? { ...plugin, images: undefined } : plugin },
+    // The `images` of a call from a script replace the configured ones, and are not merged with them.
+    { options: flags?.images ? { ...configured, images: undefined } : configured },
     { optionsOf: ({ name }, { images }) => images?.[name] },
     nxTargetSource(nxJson, taskOf),
     { options: variables, insteadFor: ({ project }) => readEnvironment(taskOf(project).env).options },
