@@ -1,5 +1,6 @@
 // Makes the reads of a run with nothing to do, and nothing else: it loads no library and computes no fingerprint.
-// With RETAG set, it also makes the fewest writes of a revert: a claim, a look for rivals, the version and the git tag.
+// With RETAG set, it also does what a revert must: it reads the labels that give the reasons, claims the version, looks for
+// rivals, looks at each tag before it puts the version, and makes the git tag.
 const { execFile } = require('node:child_process');
 const { readFileSync } = require('node:fs');
 const { Agent, request } = require('node:http');
@@ -14,13 +15,13 @@ const git = (...args) =>
     execFile('git', args, { maxBuffer: 2 ** 28 }, (_error, output) => resolve(output)),
   );
 
-const ask = (method, path, content) =>
+const ask = (method, path, content, most = 299) =>
   new Promise((resolve, reject) => {
     request(`http://${DOCKER_REGISTRY}/v2/${path}`, { method, agent, headers }, (reply) => {
       let body = '';
       reply.on('data', (chunk) => (body += chunk));
       reply.on('end', () =>
-        reply.statusCode < 300 ? resolve(body) : reject(new Error(`${path}: ${reply.statusCode}`)),
+        reply.statusCode <= most ? resolve(body) : reject(new Error(`${path}: ${reply.statusCode}`)),
       );
     }).end(content);
   });
@@ -30,18 +31,30 @@ async function readImage(name) {
   const { tags } = JSON.parse(await ask('GET', `${repository}/tags/list`));
   const [version, build] = [/^\d/, /^fp-/].map((kind) => tags.find((tag) => kind.test(tag)));
   await Promise.all([version, build].map((tag) => ask('HEAD', `${repository}/manifests/${tag}`)));
-  return { repository, build };
+  return { repository, version, build };
 }
 
 async function retag(images) {
   const each = (work) => Promise.all(images.map(work));
-  const manifests = await each(({ repository, build }) => ask('GET', `${repository}/manifests/${build}`));
-  const put = (tag) =>
-    each(({ repository }, at) => ask('PUT', `${repository}/manifests/${tag}`, manifests[at]));
-  await put(`claimed-${process.pid}`);
+  const readLabels = async ({ repository, version }) => {
+    const { config } = JSON.parse(await ask('GET', `${repository}/manifests/${version}`));
+    await ask('GET', `${repository}/blobs/${config.digest}`);
+  };
+  const [manifests] = await Promise.all([
+    each(({ repository, build }) => ask('GET', `${repository}/manifests/${build}`)),
+    each(readLabels),
+    git('show-ref', '--tags', '--dereference'),
+    git('config', '--get-regexp', '^remote'),
+    git('cat-file', 'commit', 'HEAD'),
+  ]);
+  const [claim, version] = [`claimed-${process.pid}`, `released-${process.pid}`];
+  await each(({ repository }, at) => ask('PUT', `${repository}/manifests/${claim}`, manifests[at]));
   await each(({ repository }) => ask('GET', `${repository}/tags/list`));
-  await put(`released-${process.pid}`);
-  await git('tag', '--message=released', `released-${process.pid}`);
+  await each(async ({ repository }, at) => {
+    await ask('HEAD', `${repository}/manifests/${version}`, undefined, 404);
+    await ask('PUT', `${repository}/manifests/${version}`, manifests[at]);
+  });
+  await git('tag', '--message=released', version);
 }
 
 async function main() {

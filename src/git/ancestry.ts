@@ -4,6 +4,8 @@ import type { Remote } from './head.js';
 import { type Checkout, git, linesOf, tryGit } from './run.js';
 
 const DEEPER = [8, 64, 512, 4096];
+/** A commit's text is the same in every clone. */
+const commitTexts = new Map<string, string>();
 
 /** Whether `commit` descends from `head`; nothing where that cannot be told. It fetches as little as will tell. */
 export async function descendsFrom(
@@ -12,9 +14,7 @@ export async function descendsFrom(
   commit: string,
   head: string,
 ): Promise<boolean | undefined> {
-  // Even a depth-1 clone knows its commit's parents, and the last release is usually one of them.
-  const [header = ''] = (await git(checkout, 'read the commit', ['cat-file', 'commit', head])).split('\n\n');
-  if (head.startsWith(commit) || header.includes(`\nparent ${commit}`)) return false;
+  if (await isHeadOrParent(checkout, commit, head)) return false;
   if (!(await obtainCommit(checkout, remote, commit))) return undefined;
   for (const depth of DEEPER) {
     const answer = await fromLocalHistory(checkout, commit, head);
@@ -23,6 +23,15 @@ export async function descendsFrom(
     if (!(await fetch(checkout, remote, [`--deepen=${depth}`], [commit, head]))) return undefined;
   }
   return fromLocalHistory(checkout, commit, head);
+}
+
+/** Even a depth-1 clone knows its commit's parents, and the last release is usually one of them. */
+async function isHeadOrParent(checkout: Checkout, commit: string, head: string): Promise<boolean> {
+  const text =
+    commitTexts.get(head) ?? (await git(checkout, 'read the commit', ['cat-file', 'commit', head]));
+  commitTexts.set(head, text);
+  const [header = ''] = text.split('\n\n');
+  return head.startsWith(commit) || header.includes(`\nparent ${commit}`);
 }
 
 /** Makes sure that the clone has a commit, and says whether it has. */
@@ -42,6 +51,7 @@ export async function forkPoint(
   commit: string,
   head: string,
 ): Promise<string | undefined> {
+  if (await isHeadOrParent(checkout, commit, head)) return commit;
   const { status, stdout } = await tryGit(checkout, ['merge-base', commit, head]);
   return status === 0 ? stdout.trim() : undefined;
 }

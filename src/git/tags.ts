@@ -40,18 +40,21 @@ export async function createTag(checkout: Checkout, tag: NewTag): Promise<void> 
     await git(checkout, doing, ['tag', '--no-sign', '--', tag.name, tag.commit]);
     return;
   }
-  const env = await identity(checkout, tag.tagger);
-  await git(checkout, doing, ['tag', '--annotate', `--message=${tag.message}`, '--', tag.name, tag.commit], {
-    env,
-  });
-}
-
-/** A fresh CI runner has no identity, which is no reason to leave a release without its tag. */
-async function identity(checkout: Checkout, { name, email }: NewTag['tagger']): Promise<NodeJS.ProcessEnv> {
+  const args = ['tag', '--annotate', `--message=${tag.message}`, '--', tag.name, tag.commit];
+  const { name, email } = tag.tagger;
   const given = { ...(name && { GIT_COMMITTER_NAME: name }), ...(email && { GIT_COMMITTER_EMAIL: email }) };
-  const { status } = await tryGit(checkout, ['var', 'GIT_COMMITTER_IDENT'], { env: given });
-  if (status === 0) return given;
-  return { GIT_COMMITTER_NAME: 'lerna-docker', GIT_COMMITTER_EMAIL: 'lerna-docker@localhost', ...given };
+  try {
+    await git(checkout, doing, args, { env: given });
+  } catch (error) {
+    // A fresh CI runner has no identity, which is no reason to leave a release without its tag.
+    if ((await tryGit(checkout, ['var', 'GIT_COMMITTER_IDENT'], { env: given })).status === 0) throw error;
+    const env = {
+      GIT_COMMITTER_NAME: 'lerna-docker',
+      GIT_COMMITTER_EMAIL: 'lerna-docker@localhost',
+      ...given,
+    };
+    await git(checkout, doing, args, { env });
+  }
 }
 
 /** Succeeds too where the remote has the tag on that commit all the same: another run of it may have been first. */

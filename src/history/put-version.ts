@@ -52,7 +52,11 @@ export async function putVersion(
   const pending = images.filter(({ name }) => !before.get(name)?.includes(version));
   if (pending.length === 0) return true;
   const put = (text: string): Promise<unknown> =>
-    inOrder(pending.map(({ name, digest }) => repositories.tag(name, digest, text)));
+    inOrder(
+      pending.map(({ name, digest }) =>
+        repositories.tag(name, digest, text, { isOwn: text === tag && !before.get(name)?.includes(tag) }),
+      ),
+    );
 
   await put(tag);
   const tagLists = await repositories.tagLists();

@@ -2,7 +2,7 @@ import { UsageError } from '../errors/failure.js';
 import { inOrder } from '../errors/in-order.js';
 import type { Image } from '../images/image.js';
 import { type Repository, repositoryOf } from '../registry/reference.js';
-import type { Registry } from '../registry/registry.js';
+import type { Registry, TagOptions } from '../registry/registry.js';
 
 /** The tags of each image's repository, by the image's name. */
 export type TagLists = ReadonlyMap<string, readonly string[]>;
@@ -53,7 +53,7 @@ export class Repositories {
     return this.#registry.platforms(this.get(image), digest);
   }
 
-  tag(image: string, digest: string, tag: string, options?: { move: boolean }): Promise<void> {
+  tag(image: string, digest: string, tag: string, options?: TagOptions): Promise<void> {
     return this.#registry.tag(this.get(image), digest, tag, options);
   }
 

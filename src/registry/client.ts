@@ -45,9 +45,9 @@ export function createRegistry(options: RegistryOptions): Registry {
     platforms: reader('platforms', readPlatforms),
     configDigest: reader('manifest', readConfigDigest),
 
-    async tag(repository, digest, tag, { move } = { move: false }) {
+    async tag(repository, digest, tag, how = {}) {
       const action = `put the tag ${repository.name}:${checkedTag(tag)} on ${checkedDigest(digest)}`;
-      return run(action, repository, (api) => putTag(api, digest, tag, move));
+      return run(action, repository, (api) => putTag(api, digest, tag, how));
     },
 
     checkPush: (repository) => run(`push to ${repository.name}`, repository, checkPush),

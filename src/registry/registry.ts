@@ -19,6 +19,13 @@ export interface RegistryOptions {
   signal?: AbortSignal;
 }
 
+export interface TagOptions {
+  /** The tag may be taken from another image. */
+  move?: boolean;
+  /** The tag's text is made from the digest, so it can name no other, and is put with no look at it first. */
+  isOwn?: boolean;
+}
+
 /** The part of the OCI distribution API that a release needs. An error is never reported as "absent". */
 export interface Registry {
   /** Every tag, across all pages; none where the repository does not exist. */
@@ -39,7 +46,7 @@ export interface Registry {
    * Puts a tag on a manifest or index that the repository holds, keeping its digest. Succeeds where the tag names
    * that digest already. Fails where it names another, unless `move` is set.
    */
-  tag(repository: Repository, digest: string, tag: string, options?: { move: boolean }): Promise<void>;
+  tag(repository: Repository, digest: string, tag: string, options?: TagOptions): Promise<void>;
   /** Fails, naming the repository, where a push would be refused. Stores nothing. */
   checkPush(repository: Repository): Promise<void>;
   /** Drops the open connections. */

@@ -1,15 +1,21 @@
 import { RegistryError } from './error.js';
 import type { Api } from './host.js';
 import { fetchManifest, findDigest, type Manifest, statedDigest } from './manifest.js';
+import type { TagOptions } from './registry.js';
 import { unexpected } from './reply.js';
 
 /** How ECR, Artifactory, Harbor and others refuse to overwrite an immutable tag. */
 const IMMUTABLE_STATUSES = new Set([400, 403, 409, 412]);
 
-/** The API has no conditional PUT, so every PUT directly follows a look at the tag. */
-export async function putTag(api: Api, digest: string, tag: string, move: boolean): Promise<void> {
+/** The API has no conditional PUT, so a PUT that could take a tag from an image directly follows a look at it. */
+export async function putTag(
+  api: Api,
+  digest: string,
+  tag: string,
+  { move, isOwn }: TagOptions,
+): Promise<void> {
   const look = (): Promise<string | undefined> => api.retrying(() => findDigest(api, tag));
-  const before = await look();
+  const before = isOwn ? undefined : await look();
   if (before === digest) return;
   if (before !== undefined && !move) throw conflict(before);
 
