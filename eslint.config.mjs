@@ -16,7 +16,8 @@ const layers = [
   ['history'],
   ['release'],
   ['report'],
-  ['cli', 'plugin', 'generators'],
+  ['generators'],
+  ['cli', 'plugin'],
   ['executors'],
 ];
 const mayImportNx = ['workspace', 'plugin', 'generators', 'executors'];

@@ -16,6 +16,15 @@ const SCHEMAS = ['executors/release', 'generators/init', 'generators/dockerfile'
   (folder) => `${folder}/schema.json`,
 );
 
+/** The parser of Bake files, which is read from beside its chunk, and the licence of its grammar. */
+const GRAMMAR = 'node_modules/@tree-sitter-grammars/tree-sitter-hcl';
+const ASSETS = {
+  ...Object.fromEntries(SCHEMAS.map((fileName) => [fileName, `src/${fileName}`])),
+  'chunks/web-tree-sitter.wasm': 'node_modules/web-tree-sitter/web-tree-sitter.wasm',
+  'chunks/tree-sitter-hcl.wasm': `${GRAMMAR}/tree-sitter-hcl.wasm`,
+  'chunks/tree-sitter-hcl.LICENSE.txt': `${GRAMMAR}/LICENSE`,
+};
+
 /** These run in a process that is ours, so they may turn on Node's compile cache before they load the rest. */
 const OWN_PROCESS = ['cli/action', 'executors/release/executor'];
 
@@ -26,6 +35,8 @@ export default defineConfig({
   resolve: { mainFields: ['module', 'main'] },
   // A library that is required late is then not compiled early either.
   optimization: { pifeForModuleWrappers: false },
+  // Tree-sitter's loader has an eval for WebAssembly that brings its own JavaScript, which the grammar does not.
+  checks: { eval: false },
   output: {
     dir: 'dist',
     cleanDir: true,
@@ -40,10 +51,10 @@ export default defineConfig({
   plugins: [
     license({ thirdParty: { output: 'dist/THIRD-PARTY-LICENSES.txt' } }),
     {
-      name: 'schemas',
+      name: 'assets',
       buildStart() {
-        for (const fileName of SCHEMAS)
-          this.emitFile({ type: 'asset', fileName, source: readFileSync(`src/${fileName}`) });
+        for (const [fileName, path] of Object.entries(ASSETS))
+          this.emitFile({ type: 'asset', fileName, source: readFileSync(path) });
       },
     },
   ],

@@ -29,7 +29,7 @@ type Handler = (invocation: Invocation, request: RunRequest) => Promise<CommandO
 const runRelease: Handler = ({ shard }, request) =>
   withRun(request, async (run) => releaseOutput(run, await release(run, shard)));
 
-export const HANDLERS: Record<Command, Handler> = {
+export const HANDLERS: Record<Exclude<Command, 'init' | 'dockerfile'>, Handler> = {
   release: runRelease,
 
   plan: (invocation, request) =>

@@ -3,6 +3,7 @@ import type { Options } from '../config/options.js';
 import { list, text, toggle } from '../config/value-types.js';
 import { UsageError } from '../errors/failure.js';
 import { didYouMean } from '../errors/nearest.js';
+import { DOCKERFILE_OPTIONS, type DockerfileOptions } from '../generators/dockerfile/options.js';
 
 export const COMMANDS = {
   release: { operands: '', description: 'Build, push and version what changed (the default)' },
@@ -11,6 +12,8 @@ export const COMMANDS = {
   finalize: { operands: '', description: 'Version and tag what shards have built' },
   promote: { operands: '<from> <to>', description: 'Tag every image as it stood at a version' },
   base: { operands: '', description: 'Print the last released commit, for nx affected --base' },
+  init: { operands: '', description: 'Find the Dockerfiles, and write lerna-docker.json' },
+  dockerfile: { operands: '<project>', description: 'Write a Dockerfile for a project' },
 } as const;
 
 export type Command = keyof typeof COMMANDS;
@@ -26,6 +29,11 @@ export const COMMAND_FLAGS: Flag[] = flagsOf({
   version: { type: toggle, description: "Show lerna-docker's version" },
 });
 
+export const DOCKERFILE_FLAGS: Flag[] = flagsOf(DOCKERFILE_OPTIONS).map((flag) => ({
+  ...flag,
+  path: ['generator', flag.path[0]],
+}));
+
 export interface Invocation {
   command: Command;
   operands: string[];
@@ -34,6 +42,8 @@ export interface Invocation {
   shard?: string;
   from?: string[];
   configuration?: string;
+  /** The flags of `dockerfile`. */
+  generator?: Omit<DockerfileOptions, 'project'>;
   json?: boolean;
   verbose?: boolean;
   help?: boolean;
@@ -43,7 +53,7 @@ export interface Invocation {
 export function parseInvocation(args: readonly string[]): Invocation {
   const { options, own, positionals } = parseFlags(
     args.map((arg) => (arg === '-h' ? '--help' : arg)),
-    COMMAND_FLAGS,
+    [...COMMAND_FLAGS, ...DOCKERFILE_FLAGS],
   );
   const [name = 'release', ...operands] = positionals;
   const names = Object.keys(COMMANDS);
@@ -59,14 +69,16 @@ export function parseInvocation(args: readonly string[]): Invocation {
   return invocation;
 }
 
-function check({ command, operands, shard, from }: Invocation): void {
+function check({ command, operands, shard, from, generator }: Invocation): void {
   const expected = COMMANDS[command].operands;
   const fits =
-    command === 'inputs' ? operands.length <= 1 : operands.length === (command === 'promote' ? 2 : 0);
+    command === 'inputs' ? operands.length <= 1 : operands.length === (expected.match(/</g)?.length ?? 0);
   if (!fits) throw new UsageError(`Wrong arguments. Usage: lerna-docker ${command} ${expected}`.trimEnd());
   if (shard !== undefined && command !== 'release' && command !== 'plan')
     throw new UsageError('--shard goes with release or plan.');
   if (from !== undefined && command !== 'finalize') throw new UsageError('--from goes with finalize.');
+  const stray = DOCKERFILE_FLAGS.find(({ path: [, name = ''] }) => name in (generator ?? {}));
+  if (stray && command !== 'dockerfile') throw new UsageError(`--${stray.flag} goes with dockerfile.`);
 }
 
 const OPERANDS = {
@@ -94,6 +106,8 @@ export function helpText(): string {
     ),
     '\nFlags',
     ...COMMAND_FLAGS.map(flagRow),
+    '\nFlags of dockerfile, which also takes --force and --dry-run',
+    ...DOCKERFILE_FLAGS.map(flagRow),
     '\nOptions (--no-… turns a switch off; those with … can be repeated)',
     ...OPTION_FLAGS.map(flagRow),
     '\nVariables (also read with INPUT_ in front)',

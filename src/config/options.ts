@@ -89,7 +89,7 @@ export const WORKSPACE_OPTIONS = {
   targetName: { type: text, description: 'The name of the inferred target' },
 } as const satisfies Record<string, OptionSpec>;
 
-type Values<Specs extends Record<string, OptionSpec>> = {
+export type Values<Specs extends Record<string, OptionSpec>> = {
   -readonly [K in keyof Specs]?: ValueOf<Specs[K]['type']>;
 };
 

@@ -6,7 +6,7 @@ import { tidy } from '../files/paths.js';
 import type { Project, ProjectGraph } from '../workspace/project.js';
 import { byName, type FoundImage } from './image.js';
 import { ambiguity, type ImageCandidate, matcher, projectNamed, refuseTwins, unmatched } from './matching.js';
-import { dockerfilePatterns, findDockerfiles, type FoundDockerfile } from './patterns.js';
+import { findDockerfiles, type FoundDockerfile } from './patterns.js';
 
 export interface Discovery {
   /** In name order. */
@@ -20,7 +20,7 @@ export interface Discovery {
 /** Finds the workspace's images: those of the `images` option, and those that the `dockerfiles` patterns match. */
 export function discoverImages(root: string, projects: ProjectGraph, options: Options): Discovery {
   const match = matcher(projects);
-  const found = findDockerfiles(root, projects, dockerfilePatterns(options)).map((file) => ({
+  const found = findDockerfiles(root, projects, options).map((file) => ({
     ...file,
     candidates: file.project ? [file.project] : match(file.name),
   }));

@@ -4,6 +4,7 @@ import type { Options } from '../config/options.js';
 import { UsageError } from '../errors/failure.js';
 import { escapeRegExp } from '../files/docker-glob.js';
 import { expandGlob } from '../files/expand.js';
+import { optionTest, type PathTest } from '../files/globs.js';
 import { joinPath, tidy } from '../files/paths.js';
 import { shortNames } from '../workspace/manifests.js';
 import type { Project, ProjectGraph } from '../workspace/project.js';
@@ -18,11 +19,17 @@ export interface FoundDockerfile {
 const IN_PROJECT = '{projectRoot}/';
 
 export function dockerfilePatterns(options: Options): string[] {
-  return options.dockerfiles ?? ['docker/{name}.Dockerfile'];
+  return (options.dockerfiles ?? ['docker/{name}.Dockerfile']).filter((pattern) => !pattern.startsWith('!'));
 }
 
-export function findDockerfiles(root: string, projects: ProjectGraph, patterns: string[]): FoundDockerfile[] {
-  const found = patterns.flatMap((written): FoundDockerfile[] => {
+/** A test for the files that a glob with `!` in `dockerfiles` hides from the patterns. */
+export function exceptedDockerfiles({ dockerfiles = [] }: Options): PathTest {
+  return optionTest(dockerfiles.flatMap((pattern) => /^!(.+)/.exec(pattern)?.[1] ?? []).map(tidied));
+}
+
+export function findDockerfiles(root: string, projects: ProjectGraph, options: Options): FoundDockerfile[] {
+  const isExcepted = exceptedDockerfiles(options);
+  const matched = dockerfilePatterns(options).flatMap((written): FoundDockerfile[] => {
     const pattern = tidied(written);
     if (pattern.startsWith(IN_PROJECT)) {
       return projects.all.flatMap((project) =>
@@ -40,6 +47,7 @@ export function findDockerfiles(root: string, projects: ProjectGraph, patterns: 
     }
     return matchesOf(root, '', pattern).map(({ name = '', dockerfile }) => ({ name, dockerfile }));
   });
+  const found = matched.filter(({ dockerfile }) => !isExcepted(dockerfile));
   // The first pattern to match a file names it.
   return [...new Map(found.toReversed().map((file) => [file.dockerfile, file])).values()].reverse();
 }

@@ -14,7 +14,7 @@ import { expandNames } from './options/placeholders.js';
 import { layersOf, type OptionSource } from './options/source.js';
 import { parentFinder } from './parents.js';
 
-const DOCKERFILE_LIMIT = MEGABYTE;
+export const DOCKERFILE_LIMIT = MEGABYTE;
 
 /** Reads each image's options and Dockerfile. An image comes after its parents, and otherwise in the order given. */
 export function readImages(
@@ -78,7 +78,7 @@ function contextFolder(
 }
 
 /** The engine is handed the decoded text, in which another encoding's letters would be lost. A comment can lose them. */
-function refuseGarbled({ text }: Dockerfile, file: string): void {
+export function refuseGarbled({ text }: Dockerfile, file: string): void {
   const at = text.split('\n').findIndex((line) => line.includes('\uFFFD') && !/^\s*#/.test(line));
   if (at >= 0) throw new UsageError(`Cannot read ${file}: line ${at + 1} is not UTF-8. Save it as UTF-8.`);
 }

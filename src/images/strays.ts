@@ -5,7 +5,7 @@ import { baseName } from '../files/paths.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { nameInDockerfile } from './dockerfile-names.js';
 import type { FoundImage } from './image.js';
-import { dockerfilePatterns, shapeOf } from './patterns.js';
+import { dockerfilePatterns, exceptedDockerfiles, shapeOf } from './patterns.js';
 
 const MOST_NAMED = 40;
 
@@ -17,9 +17,11 @@ export function strayDockerfiles(
 ): string[] {
   const shapes = dockerfilePatterns(options).map(shapeOf);
   const isIgnored = optionTest(options.ignoreFiles);
+  const isExcepted = exceptedDockerfiles(options);
   const isStray = (path: string): boolean =>
     !path.endsWith('.dockerignore') &&
     !isIgnored(path) &&
+    !isExcepted(path) &&
     !images.some(({ dockerfile }) => dockerfile === path);
   const homeless = shapes
     .filter(({ isInProject }) => isInProject)

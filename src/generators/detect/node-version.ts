@@ -1,8 +1,8 @@
-import type { Tree } from '@nx/devkit';
 import semver from 'semver';
 import { objectOf } from '../../files/json.js';
 import { joinPath } from '../../files/paths.js';
 import { jsonOf, textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 
 /**
  * The version part of a Node image's tag. The project's files come before the root's, and a pinned version before

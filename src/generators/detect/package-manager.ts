@@ -1,8 +1,8 @@
-import type { Tree } from '@nx/devkit';
 import semver from 'semver';
 import { UsageError } from '../../errors/failure.js';
 import { type JsonObject, objectOf } from '../../files/json.js';
 import { jsonOf, textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 
 export interface PackageManager {
   name: 'npm' | 'pnpm' | 'yarn' | 'bun';

@@ -1,8 +1,8 @@
-import type { Tree } from '@nx/devkit';
 import { type JsonObject, objectOf } from '../../files/json.js';
 import { joinPath } from '../../files/paths.js';
 import type { Project } from '../../workspace/project.js';
 import { jsonOf, textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 
 const SECTIONS = ['dependencies', 'optionalDependencies', 'devDependencies'];
 

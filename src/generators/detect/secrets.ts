@@ -1,6 +1,6 @@
-import type { Tree } from '@nx/devkit';
 import { isIgnored } from '../tree/dockerignore.js';
 import { textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 import type { PackageManager } from './package-manager.js';
 
 export interface SecretFile {

@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
-import type { Tree } from '@nx/devkit';
 import { objectOf } from '../../files/json.js';
 import { leavesRoot } from '../../files/paths.js';
 import type { DockerfileSpec } from '../templates/spec.js';
 import { jsonOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 
 const RUNNERS = { npm: 'npx', pnpm: 'pnpm exec', yarn: 'yarn', bun: 'bunx' };
 

@@ -1,15 +1,26 @@
-import type { Tree } from '@nx/devkit';
 import { UsageError } from '../../errors/failure.js';
 import { escapeGlob } from '../../files/docker-glob.js';
 import { joinPath, tidy } from '../../files/paths.js';
 import type { Project } from '../../workspace/project.js';
+import type { HidingTest } from '../init/dockerignore.js';
+import { dockerignoreFor } from '../templates/dockerignore.js';
 import { FOCUS_PATH } from '../templates/focus/index.js';
 import type { DockerfileSpec } from '../templates/spec.js';
 import { appendRules, DOCKERIGNORE, isIgnored } from '../tree/dockerignore.js';
+import { textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 
 /** The ignore file that BuildKit and Buildah apply to a Dockerfile. */
 export function ignoreFileOf(tree: Tree, dockerfile: string): string {
   return tree.exists(dockerfile + DOCKERIGNORE) ? dockerfile + DOCKERIGNORE : DOCKERIGNORE;
+}
+
+/** Gives the Dockerfile an ignore file of its own where the root's would hide something from the other Dockerfiles. */
+export function ensureIgnoreFile(tree: Tree, dockerfile: string, hides: HidingTest | undefined): void {
+  if (tree.exists(ignoreFileOf(tree, dockerfile))) return;
+  const gitignore = textOf(tree, '.gitignore');
+  const text = dockerignoreFor(gitignore);
+  tree.write(text === dockerignoreFor(gitignore, hides) ? DOCKERIGNORE : dockerfile + DOCKERIGNORE, text);
 }
 
 /** Has the ignore file let in what the build reads and hold back its secrets. Gives what the user should know. */

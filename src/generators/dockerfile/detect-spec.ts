@@ -1,4 +1,3 @@
-import type { Tree } from '@nx/devkit';
 import { UsageError } from '../../errors/failure.js';
 import { objectOf, stringsOf } from '../../files/json.js';
 import { parseYaml } from '../../files/yaml.js';
@@ -12,6 +11,7 @@ import { detectService } from '../detect/service.js';
 import { ProjectFiles } from '../detect/project-files.js';
 import type { DockerfileSpec } from '../templates/spec.js';
 import { jsonOf, textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 import { ignoreFileOf } from './context.js';
 import type { DockerfileOptions } from './options.js';
 

@@ -1,14 +1,18 @@
-import type { GeneratorCallback, Tree } from '@nx/devkit';
+import type { GeneratorCallback } from '@nx/devkit';
 import { throwingWithSourceFiles } from '../../errors/stack.js';
-import { readWorkspace } from '../../workspace/workspace.js';
+import { findNx } from '../../workspace/installed-nx.js';
+import type { Tree } from '../tree/tree.js';
+import { generateDockerfile } from './generate.js';
 import type { DockerfileOptions } from './options.js';
-import { writeDockerfile } from './write.js';
 
 /** Nx calls the function that this gives once the files are written, so not after `--dry-run`. */
-export default function dockerfile(tree: Tree, options: DockerfileOptions): Promise<GeneratorCallback> {
+export default function dockerfileGenerator(
+  tree: Tree,
+  options: DockerfileOptions,
+): Promise<GeneratorCallback> {
   return throwingWithSourceFiles(async () => {
-    const { projects } = await readWorkspace({ root: tree.root, env: process.env });
-    const advice = writeDockerfile(tree, projects, options);
+    const usesPlugin = findNx(tree.root)?.canRunPlugin ?? true;
+    const advice = await generateDockerfile(tree, { root: tree.root, env: process.env }, options, usesPlugin);
     return () => console.log(`\n${advice}`);
   });
 }

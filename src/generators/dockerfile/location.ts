@@ -8,6 +8,8 @@ import type { Project } from '../../workspace/project.js';
 export interface DockerfileLocation {
   image: string;
   dockerfile: string;
+  /** No pattern finds it, so an entry of `images` has to name it. */
+  needsEntry: boolean;
 }
 
 /** Where the plugin will find the project's Dockerfile: at one that `exists` already, or else by the first pattern. */
@@ -25,8 +27,8 @@ export function locateDockerfile(
   );
   const image = listed?.[0] ?? short;
   const twin = projects.find((other) => other !== project && shortNames(other).includes(short));
-  const patterns =
-    listed?.[1].dockerfile === undefined ? dockerfilePatterns(options) : [listed[1].dockerfile];
+  const given = listed?.[1].dockerfile === undefined ? dockerfilePatterns(options) : [listed[1].dockerfile];
+  const patterns = given.length > 0 ? given : dockerfilePatterns({});
   const paths = patterns.map((pattern) =>
     tidy(
       pattern
@@ -49,5 +51,5 @@ export function locateDockerfile(
       `Cannot tell where the Dockerfile of ${image} goes. Name its path in images.${image}.dockerfile.`,
     );
   }
-  return { image, dockerfile };
+  return { image, dockerfile, needsEntry: given.length === 0 };
 }

@@ -1,16 +1,25 @@
+import type { OptionSpec, Values } from '../../config/options.js';
+import { choice, count, text } from '../../config/value-types.js';
 import { UsageError } from '../../errors/failure.js';
 import { leavesRoot, tidy } from '../../files/paths.js';
 
+/** The flags of the generator and the command, besides `--force`. */
+export const DOCKERFILE_OPTIONS = {
+  template: {
+    type: choice('node', 'next', 'static', 'nx'),
+    description: 'The kind of image, in place of the detected one',
+  },
+  baseImage: { type: text, description: 'The image that the final stage starts from' },
+  buildImage: { type: text, description: 'The Node image that installs and builds' },
+  port: { type: count, description: 'The port that the container listens on' },
+  command: { type: text, description: 'The command that starts the service, from its folder' },
+  output: { type: text, description: 'The folder that the build writes, from the workspace root' },
+  npmrc: { type: text, description: 'An .npmrc to hand to the install as a build secret' },
+} as const satisfies Record<string, OptionSpec>;
+
 /** What schema.json declares. */
-export interface DockerfileOptions {
+export interface DockerfileOptions extends Values<typeof DOCKERFILE_OPTIONS> {
   project: string;
-  template?: 'node' | 'next' | 'static' | 'nx';
-  baseImage?: string;
-  buildImage?: string;
-  port?: number;
-  command?: string;
-  output?: string;
-  npmrc?: string;
   force?: boolean;
 }
 
@@ -26,7 +35,7 @@ export function checkOptions({
   if (port !== undefined && !(Number.isInteger(port) && port >= 1 && port <= 65535)) {
     throw new UsageError(`--port must be a whole number from 1 to 65535, not ${port}.`);
   }
-  for (const [flag, image] of Object.entries({ baseImage, buildImage })) {
+  for (const [flag, image] of Object.entries({ 'base-image': baseImage, 'build-image': buildImage })) {
     if (image !== undefined && !/^[\w[][\w.:/@[\]-]*$/.test(image)) {
       throw new UsageError(`--${flag} must name an image, such as node:22-slim, not "${image}".`);
     }

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { Tree } from '@nx/devkit';
+import { CONFIG_FILE, CONFIG_SCHEMA } from '../../config/config-file.js';
 import { EXECUTOR } from '../../config/plugin-entry.js';
 import { UsageError } from '../../errors/failure.js';
 import { objectOf, stringsOf } from '../../files/json.js';
@@ -9,6 +9,8 @@ import { secretSpecs } from '../detect/secrets.js';
 import type { DockerfileSpec } from '../templates/spec.js';
 import { setJson, writeJson } from '../tree/json-file.js';
 import { jsonOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
+import type { DockerfileLocation } from './location.js';
 
 /**
  * Configures the release target in project.json, and keeps the options that it has. An `nx` key in package.json would
@@ -28,23 +30,39 @@ export function configureTarget(
   const target = objectOf(objectOf(jsonOf(tree, file)?.targets)[targetName]);
   if ((target.executor ?? EXECUTOR) !== EXECUTOR || target.command !== undefined) {
     throw new UsageError(
-      `${file} already has a target ${targetName} that does something else. Rename it, or set the plugin's targetName.`,
+      `${file} already has a target ${targetName} that does something else. Rename it, or set targetName.`,
     );
   }
   const path = ['targets', targetName];
   setJson(tree, file, [...path, 'executor'], EXECUTOR);
-  setJson(tree, file, [...path, 'options', 'context'], 'pruned');
+  setOptions(tree, file, [...path, 'options'], project, spec);
+}
 
+/** Writes what the image needs into lerna-docker.json. With a `spec`, that is also the options that a target would have. */
+export function configureEntry(
+  tree: Tree,
+  project: Project,
+  { image, dockerfile, needsEntry }: DockerfileLocation,
+  spec: DockerfileSpec | undefined,
+): void {
+  if (!spec && !needsEntry) return;
+  if (!tree.exists(CONFIG_FILE)) writeJson(tree, CONFIG_FILE, { $schema: CONFIG_SCHEMA });
+  if (needsEntry) setJson(tree, CONFIG_FILE, ['images', image, 'dockerfile'], dockerfile);
+  if (spec) setOptions(tree, CONFIG_FILE, ['images', image], project, spec);
+}
+
+function setOptions(tree: Tree, file: string, path: string[], project: Project, spec: DockerfileSpec): void {
+  const options = objectOf(path.reduce<unknown>((holder, key) => objectOf(holder)[key], jsonOf(tree, file)));
+  setJson(tree, file, [...path, 'context'], 'pruned');
   const lists = {
     inputs: contentOf(project, spec),
     secrets: secretSpecs(spec.secrets),
   };
   for (const [option, wanted] of Object.entries(lists)) {
     const keyOf = (item: string): string => /\bid=[^,]+/.exec(item)?.[0] ?? item;
-    const present = stringsOf(objectOf(target.options)[option]).map(keyOf);
-    for (const item of wanted.filter((each) => !present.includes(keyOf(each)))) {
-      setJson(tree, file, [...path, 'options', option, -1], item);
-    }
+    const present = stringsOf(options[option]).map(keyOf);
+    for (const item of wanted.filter((each) => !present.includes(keyOf(each))))
+      setJson(tree, file, [...path, option, -1], item);
   }
 }
 

@@ -1,26 +1,43 @@
-import type { Tree } from '@nx/devkit';
+import { CONFIG_FILE, configuredOptions } from '../../config/config-file.js';
 import { pluginOptions, targetNameOf } from '../../config/plugin-entry.js';
 import { UsageError } from '../../errors/failure.js';
 import type { ProjectGraph } from '../../workspace/project.js';
-import init from '../init/generator.js';
+import type { HidingTest } from '../init/dockerignore.js';
+import { registerPlugin } from '../init/register.js';
 import { dockerfileOf } from '../templates/dockerfile.js';
 import { FOCUS_PATH, FOCUS_SCRIPT } from '../templates/focus/index.js';
 import { jsonOf, textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
 import { nextCommands, summaryOf, warningsOf } from './advice.js';
-import { adjustContext } from './context.js';
+import { adjustContext, ensureIgnoreFile } from './context.js';
 import { findProject } from './find-project.js';
 import { checkOptions, type DockerfileOptions } from './options.js';
 import { locateDockerfile } from './location.js';
 import { detectSpec } from './detect-spec.js';
-import { configureTarget } from './target.js';
+import { configureEntry, configureTarget } from './target.js';
+
+/** What the workspace is like, beyond the files that the generator reads. */
+export interface Setup {
+  /** Whether the image is released through the Nx plugin. Otherwise no file of Nx's is written. */
+  usesPlugin: boolean;
+  /** For a workspace with no .dockerignore. */
+  hides?: HidingTest;
+}
 
 /** Makes every change of the `dockerfile` generator, and gives what to tell the user. */
-export function writeDockerfile(tree: Tree, projects: ProjectGraph, options: DockerfileOptions): string {
+export function writeDockerfile(
+  tree: Tree,
+  projects: ProjectGraph,
+  options: DockerfileOptions,
+  { usesPlugin, hides }: Setup = { usesPlugin: true },
+): string {
   checkOptions(options);
   const project = findProject(projects.all, options.project);
-  init(tree);
-  const plugin = pluginOptions(jsonOf(tree, 'nx.json'));
-  const { image, dockerfile } = locateDockerfile(project, projects.all, plugin, (path) => tree.isFile(path));
+  if (usesPlugin) registerPlugin(tree);
+  const configured = configuredOptions(jsonOf(tree, CONFIG_FILE), pluginOptions(jsonOf(tree, 'nx.json')));
+  const location = locateDockerfile(project, projects.all, configured, (path) => tree.isFile(path));
+  const { image, dockerfile } = location;
+  ensureIgnoreFile(tree, dockerfile, hides);
   const spec = detectSpec(tree, projects, project, dockerfile, options);
 
   const text = dockerfileOf(spec);
@@ -31,7 +48,8 @@ export function writeDockerfile(tree: Tree, projects: ProjectGraph, options: Doc
   const keepsScript = differs(FOCUS_PATH, FOCUS_SCRIPT) && !options.force;
   if (textOf(tree, dockerfile) !== text) tree.write(dockerfile, text);
   if (!keepsScript && textOf(tree, FOCUS_PATH) !== FOCUS_SCRIPT) tree.write(FOCUS_PATH, FOCUS_SCRIPT);
-  configureTarget(tree, project, targetNameOf(plugin), spec);
+  if (usesPlugin) configureTarget(tree, project, targetNameOf(configured), spec);
+  configureEntry(tree, project, location, usesPlugin ? undefined : spec);
   const notes = [
     ...(keepsScript ? [`${FOCUS_PATH} differs from this version's and was kept. --force replaces it.`] : []),
     ...adjustContext(tree, spec, [...projects.closure([project])]),

@@ -1,55 +1,36 @@
-import type { Tree } from '@nx/devkit';
-import { isOurPlugin } from '../../config/plugin-entry.js';
-import { namingSourceFiles } from '../../errors/stack.js';
-import type { JsonObject } from '../../files/json.js';
-import { readsImportsByDefault } from '../../workspace/imports.js';
+import { throwingWithSourceFiles } from '../../errors/stack.js';
+import { tryGit } from '../../git/run.js';
+import { findNx } from '../../workspace/installed-nx.js';
 import { dockerignoreFor } from '../templates/dockerignore.js';
 import { DOCKERIGNORE } from '../tree/dockerignore.js';
-import { setJson, writeJson } from '../tree/json-file.js';
-import { jsonOf, textOf } from '../tree/text-file.js';
+import { textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
+import { init } from './init.js';
+import { registerPlugin } from './register.js';
+import { describeInit } from './result.js';
 
-const PLUGIN = 'lerna-docker';
+/** Does what `lerna-docker init` does, and registers the plugin with an Nx that can run it. */
+export default function initGenerator(tree: Tree): Promise<void> {
+  return throwingWithSourceFiles(async () => {
+    const checkout = { root: tree.root, env: process.env };
+    const nx = findNx(tree.root);
+    const lines: string[] = [];
+    if (nx && !nx.canRunPlugin)
+      lines.push(
+        `The plugin needs Nx 20.4 or later, so it is not added to Nx ${nx.version}. Use the lerna-docker command.`,
+        '',
+      );
+    else registerPlugin(tree);
 
-/**
- * Registers the plugin and makes a `.dockerignore`. It writes no `targetDefaults` and no `nx` key: either one makes
- * `lerna run build` stop ordering the packages by their dependencies.
- */
-export default function init(tree: Tree): void {
-  try {
-    registerPlugin(tree);
-    if (!tree.exists(DOCKERIGNORE)) tree.write(DOCKERIGNORE, dockerignoreFor(textOf(tree, '.gitignore')));
-  } catch (error) {
-    throw namingSourceFiles(error);
-  }
-}
-
-function registerPlugin(tree: Tree): void {
-  const nxJson = textOf(tree, 'nx.json')?.trim() ? jsonOf(tree, 'nx.json') : undefined;
-  if (!nxJson) {
-    writeJson(tree, 'nx.json', { $schema: './node_modules/nx/schemas/nx-schema.json' });
-    setJson(tree, 'nx.json', ['plugins'], [PLUGIN]);
-    if (tree.exists('lerna.json'))
-      setJson(tree, 'nx.json', ['pluginsConfig', '@nx/js'], analysisUnderLerna(tree));
-  } else if (!Array.isArray(nxJson.plugins)) {
-    // A list of its own takes the place of the one that nx.json inherits.
-    const inherited = inheritedPlugins(tree, nxJson);
-    setJson(tree, 'nx.json', ['plugins'], inherited.some(isOurPlugin) ? inherited : [...inherited, PLUGIN]);
-  } else if (!nxJson.plugins.some(isOurPlugin)) {
-    setJson(tree, 'nx.json', ['plugins', -1], PLUGIN);
-  }
-}
-
-/**
- * What Nx analyses while there is no nx.json. With one it would start to parse the lockfile, and every `lerna run`
- * would fail on a format that is newer than Nx. Once this section exists, sources are analysed unless it says not to.
- */
-function analysisUnderLerna(tree: Tree): JsonObject {
-  const analysesSources = readsImportsByDefault(jsonOf(tree, 'package.json'));
-  return { analyzeLockfile: false, ...(!analysesSources && { analyzeSourceFiles: false }) };
-}
-
-function inheritedPlugins(tree: Tree, { extends: base }: JsonObject): unknown[] {
-  if (typeof base !== 'string') return [];
-  const plugins = jsonOf(tree, base.startsWith('.') ? base : `node_modules/${base}`)?.plugins;
-  return Array.isArray(plugins) ? plugins : [];
+    if ((await tryGit(checkout, ['rev-parse', '--git-dir'])).status === 0) {
+      const { found, next } = describeInit(await init(tree, checkout));
+      lines.push(...found, ...next);
+    } else {
+      if (!tree.exists(DOCKERIGNORE)) tree.write(DOCKERIGNORE, dockerignoreFor(textOf(tree, '.gitignore')));
+      lines.push(
+        'This is no git repository, so no Dockerfile was looked for. Run git init, and then this again.',
+      );
+    }
+    console.log(`${lines.join('\n')}\n`);
+  });
 }

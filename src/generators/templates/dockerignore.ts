@@ -1,21 +1,32 @@
-/** Build output is not listed: a Dockerfile that is already there may copy it. */
-export function dockerignoreFor(gitignore: string | undefined): string {
+/**
+ * Build output is not listed: a Dockerfile that is already there may copy it. `isUnsafe` says which other rules would hide
+ * something from one.
+ */
+export function dockerignoreFor(
+  gitignore: string | undefined,
+  isUnsafe: (rule: string) => boolean = () => false,
+): string {
   // Vite and Next.js read public defaults from a committed .env.
   const commitsEnv = gitignore !== undefined && !/^(\*\*\/|\*)?\.env\*?\s*$/m.test(gitignore);
-  return `# Installed or cached on this machine
-**/node_modules
-**/.next/cache
-**/.turbo
-.nx
-.yarn/install-state.gz
-.yarn/unplugged
-
-# History and logs
-.git
-**/*-debug.log
-
-# Local settings, which may hold secrets
-${commitsEnv ? '' : '**/.env\n'}**/.env.local
-**/.env.*.local
-`;
+  const sections = {
+    'Installed or cached on this machine': [
+      '**/node_modules',
+      '**/.next/cache',
+      '**/.turbo',
+      '.nx',
+      '.yarn/install-state.gz',
+      '.yarn/unplugged',
+    ],
+    'History and logs': ['.git', '**/*-debug.log'],
+    'Local settings, which may hold secrets': [
+      ...(commitsEnv ? [] : ['**/.env']),
+      '**/.env.local',
+      '**/.env.*.local',
+    ],
+  };
+  return Object.entries(sections)
+    .map(([title, rules]) => [`# ${title}`, ...rules.filter((rule) => !isUnsafe(rule))])
+    .filter((lines) => lines.length > 1)
+    .map((lines) => `${lines.join('\n')}\n`)
+    .join('\n');
 }

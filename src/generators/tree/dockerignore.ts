@@ -1,6 +1,6 @@
-import type { Tree } from '@nx/devkit';
 import { parseIgnoreRules } from '../../files/dockerignore.js';
 import { editText, textOf } from './text-file.js';
+import type { Tree } from './tree.js';
 
 export const DOCKERIGNORE = '.dockerignore';
 

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Tree } from '@nx/devkit';
 import {
   applyEdits,
   type Edit,
@@ -10,6 +9,7 @@ import {
   parseTree,
 } from 'jsonc-parser';
 import { editText } from './text-file.js';
+import type { Tree } from './tree.js';
 
 /** Keys lead into objects. A last step of -1 appends to a list. */
 type Path = (string | -1)[];

@@ -1,6 +1,6 @@
-import type { Tree } from '@nx/devkit';
 import { type JsonObject, parseJson } from '../../files/json.js';
 import { decodeText } from '../../files/text.js';
+import type { Tree } from './tree.js';
 
 /** A file's text with LF line ends and no byte-order mark, or nothing where there is no such file. */
 export function textOf(tree: Tree, path: string): string | undefined {
@@ -18,7 +18,7 @@ export function editText(tree: Tree, path: string, edit: (text: string) => strin
   const before = textOf(tree, path) ?? '';
   const after = edit(before);
   if (after === before) return;
-  const raw = tree.read(path, 'utf-8') ?? '';
+  const raw = tree.read(path)?.toString() ?? '';
   const mark = raw.startsWith('\uFEFF') ? '\uFEFF' : '';
   tree.write(path, mark + (raw.includes('\r\n') ? after.replaceAll('\n', '\r\n') : after));
 }

@@ -1,0 +1,73 @@
+import { isObject } from '../../../files/json.js';
+import { joinPath, tidy } from '../../../files/paths.js';
+import { unknown } from './declared-build.js';
+
+/** A YAML or HCL scalar as text. */
+export function scalar(value: unknown): string | undefined {
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
+    ? String(value)
+    : undefined;
+}
+
+/** The items of a list, or of a text with one on each line. */
+export function itemsOf(value: unknown, separator: RegExp = /\n/): string[] {
+  return [value]
+    .flat()
+    .flatMap((item) => scalar(item)?.split(separator) ?? [])
+    .map((item) => item.trim())
+    .filter((item) => item !== '' && !item.startsWith('#'));
+}
+
+/** A map, or items of the form `KEY=value`. A key with no value takes it from the environment. */
+export function pairsOf(value: unknown): Record<string, string> {
+  const entries = isObject(value)
+    ? Object.entries(value)
+    : itemsOf(value).map((item) => item.replace(/^"(.*)"$/s, '$1').split(/=(.*)/s));
+  return Object.fromEntries(entries.map(([key = '', item]) => [key, scalar(item) ?? unknown(key)]));
+}
+
+/** A path from a folder, as it runs from the workspace root. An address stays as it is. */
+export function placed(folder: string, path: string): string {
+  return /^(?:[\w-]+:|git@|\/)/.test(path) ? path : tidy(joinPath(folder, path.replaceAll('\\', '/')));
+}
+
+export function placedPairs(folder: string, value: unknown): Record<string, string> {
+  return mapValues(pairsOf(value), (path) => placed(folder, path) || '.');
+}
+
+export function mapValues<A, B>(table: Record<string, A>, change: (value: A) => B): Record<string, B> {
+  return Object.fromEntries(Object.entries(table).map(([key, value]) => [key, change(value)]));
+}
+
+/** Changes every text in a value. */
+export function mapTexts<T>(value: T, change: (text: string) => string, depth: number = 4): T {
+  if (typeof value === 'string') return change(value) as T;
+  // YAML's aliases can make a value of any depth from a few lines.
+  const inner = (item: unknown): unknown => (depth > 0 ? mapTexts(item, change, depth - 1) : undefined);
+  if (Array.isArray(value)) return value.map(inner) as T;
+  return isObject(value) ? (mapValues(value, inner) as T) : value;
+}
+
+/** Puts in the defaults of `${NAME:-default}` and its like, as Compose does with an empty environment. */
+export function withDefaults(text: string): string {
+  const innermost = /\$\$|\$(\w+)|\$\{(\w+)(?::?([-?+])([^${}]*))?\}/g;
+  const step = text.replace(
+    innermost,
+    (whole, bare?: string, name?: string, sign?: string, rest?: string) => {
+      if (whole === '$$') return whole;
+      return sign === '-' && rest ? rest : unknown(bare ?? name ?? '');
+    },
+  );
+  return step === text ? text.replaceAll('$$', () => '$') : withDefaults(step);
+}
+
+const MOST_COMBINATIONS = 256;
+
+/** Every combination of a matrix's values. GitHub allows as many. */
+export function combinationsOf(axes: Record<string, unknown[]>): Record<string, unknown>[] {
+  return Object.entries(axes).reduce<Record<string, unknown>[]>(
+    (all, [key, values]) =>
+      all.flatMap((each) => values.map((value) => ({ ...each, [key]: value }))).slice(0, MOST_COMBINATIONS),
+    [{}],
+  );
+}

@@ -1,0 +1,102 @@
+import { CONFIG_SCHEMA, configuredOptions } from '../../config/config-file.js';
+import type { Options } from '../../config/options.js';
+import type { Checkout } from '../../git/run.js';
+import { configureWorkspace } from '../../images/configured-workspace.js';
+import { byName, type Image } from '../../images/image.js';
+import { dockerignoreFor } from '../templates/dockerignore.js';
+import { DOCKERIGNORE } from '../tree/dockerignore.js';
+import { textOf } from '../tree/text-file.js';
+import type { Tree } from '../tree/tree.js';
+import { readDeclaredBuilds } from './builds/read-builds.js';
+import { inferIgnores } from './config/ignores.js';
+import { shortestOptions } from './config/shortest.js';
+import { addToConfig } from './config/write-config.js';
+import { findAllDockerfiles } from './dockerfiles.js';
+import { readHidingTest } from './dockerignore.js';
+import { readDecided } from './existing.js';
+import { inferImages } from './images/infer-images.js';
+import { readRepository, type Repository } from './repository.js';
+import { type InitResult, nextCommands } from './result.js';
+
+/** Finds a workspace's images and writes the configuration for them. It needs git, and nothing else. */
+export async function init(tree: Tree, checkout: Checkout): Promise<InitResult> {
+  const repository = await readRepository(checkout);
+  const decided = await readDecided(repository);
+  const declared = await readDeclaredBuilds(repository);
+  const found = findAllDockerfiles(repository, declared.builds);
+
+  const open = found.dockerfiles.filter(
+    ({ path }) => !decided.kept.some(({ dockerfile }) => dockerfile === path),
+  );
+  const leftOut = open.flatMap(({ path, leftOutFor }) => {
+    const isReleased = decided.byDefault.some(({ dockerfile }) => dockerfile === path);
+    const reason =
+      decided.whyUnwanted(path) ?? (leftOutFor === undefined || isReleased ? undefined : leftOutFor);
+    return reason === undefined ? [] : { dockerfile: path, reason };
+  });
+  const wanted = open.filter(({ path }) => !leftOut.some(({ dockerfile }) => dockerfile === path));
+  const inferred = await inferImages(wanted, decided, repository);
+  const added = shortestOptions(
+    inferred.images,
+    { options: decided.options, images: decided.kept },
+    repository,
+  );
+  const { images, warnings } = imagesWith(added, repository, decided.kept.length + inferred.images.length);
+
+  if (decided.isFirst) {
+    const ignores = Object.entries(inferIgnores(images, repository)).filter(
+      ([name]) => !(name in decided.options),
+    );
+    addToConfig(tree, { ...{ $schema: CONFIG_SCHEMA }, ...added, ...Object.fromEntries(ignores) });
+  } else addToConfig(tree, added);
+  if (decided.isFirst && !tree.exists(DOCKERIGNORE)) {
+    const text = dockerignoreFor(
+      textOf(tree, '.gitignore'),
+      await readHidingTest(found.dockerfiles, repository),
+    );
+    if (text !== '') tree.write(DOCKERIGNORE, text);
+  }
+  const unreadable = [...declared.unreadable, ...found.unreadable].map(
+    (message) => `${message.replaceAll(`${checkout.root}/`, '')} It was passed over.`,
+  );
+  return {
+    images: images.toSorted(byName).map(summaryOf),
+    leftOut,
+    warnings: [...unreadable, ...inferred.doubts, ...warnings],
+    next: nextCommands(
+      images.length > 0,
+      images.every(({ options }) => options.registry),
+      declared.builds,
+    ),
+  };
+}
+
+/** The images as a release reads them once these options are added. */
+function imagesWith(
+  added: Options,
+  repository: Repository,
+  count: number,
+): { images: Image[]; warnings: string[] } {
+  if (count === 0) return { images: [], warnings: [] };
+  const configJson = { ...configuredOptions(repository.configJson, added) };
+  return configureWorkspace({ ...repository, configJson }, { ...repository.checkout, flags: {} });
+}
+
+function summaryOf({
+  name,
+  project,
+  dockerfile,
+  context,
+  options,
+  parents,
+}: Image): InitResult['images'][number] {
+  return {
+    name,
+    project: project?.name ?? null,
+    dockerfile,
+    context: context.folder || '.',
+    ...(options.target !== undefined && { target: options.target }),
+    buildArgs: Object.keys(options.buildArgs ?? {}),
+    parents: [...new Set(parents.values())],
+  };
+}
