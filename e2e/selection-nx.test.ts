@@ -102,9 +102,65 @@ describe("Nx's graph", () => {
     expect(ours).toEqual({ api: reach('api'), web: reach('web') });
   });
 
-  it('is an error where Nx is needed and not installed', async () => {
-    const { status, stderr } = await (await makeRepo(INTEGRATED)).cli(['inputs']);
-    expect(status).toBe(2);
-    expect(stderr).toContain('which only Nx understands, and Nx is not installed');
+  it('has the implicit dependencies that Nx reads from patterns, with no Nx installed', async () => {
+    const patterns = [
+      ['lib-*', '!lib-b'],
+      ['tag:scope:shared'],
+      ['directory:libs/*'],
+      ['ui'],
+      ['*', '!tag:slow'],
+      ['!ui'],
+      ['tag:npm:private'],
+    ];
+    const files: Files = {
+      '.gitignore': 'node_modules\n.nx\n',
+      'package.json': { name: 'acme', workspaces: ['packages/*'] },
+      'nx.json': {},
+      'libs/a/project.json': { name: 'lib-a', tags: ['scope:shared'] },
+      'libs/b/project.json': { name: 'lib-b', tags: ['slow'] },
+      'packages/ui/package.json': { name: '@acme/ui', private: true, nx: { tags: ['scope:shared'] } },
+      'packages/kit/package.json': { name: 'ui-kit' },
+    };
+    patterns.forEach((implicitDependencies, at) => {
+      files[`apps/app${at}/project.json`] = { tags: ['slow'], implicitDependencies };
+      files[`docker/app${at}.Dockerfile`] = 'FROM scratch\n';
+    });
+    const repo = await withNx(files);
+    await repo.npx('nx', ['graph', '--file=.nx/graph.json']);
+    const { dependencies } = JSON.parse(repo.read('.nx/graph.json')).graph;
+    const ofNx = patterns.map((_, at) => [
+      `app${at}`,
+      [`app${at}`, ...dependencies[`app${at}`].map(({ target }) => target)].sort(),
+    ]);
+    expect(projectsOf(await (await makeRepo(files)).json<InputsResult>(['inputs']))).toEqual(
+      Object.fromEntries(ofNx),
+    );
+  });
+
+  it("has a plugin's edges, and counts every project in their place where Nx is not installed", async () => {
+    const files = {
+      ...INTEGRATED,
+      'nx.json': { plugins: ['./edges.js'] },
+      'edges.js':
+        "exports.createDependencies = () => [{ source: 'web', target: 'schema', type: 'implicit' }];",
+    };
+    expect(projectsOf(await (await withNx(files)).json<InputsResult>(['inputs'])).web).toEqual([
+      'schema',
+      'ui',
+      'web',
+    ]);
+    const without = await (await makeRepo(files)).json<InputsResult>(['inputs']);
+    expect(projectsOf(without).web).toEqual(['api', 'schema', 'ui', 'web']);
+    expect(without.warnings).toEqual([expect.stringContaining('Nx is not installed')]);
+  });
+
+  it('gets its targets from lerna-docker.json, and an edit of that file affects their projects', async () => {
+    const repo = await withNx({ ...services('api', 'web'), 'nx.json': { plugins: ['lerna-docker'] } });
+    await repo.commit({ 'lerna-docker.json': { targetName: 'ship', tags: ['shipped'] } });
+    const released = await repo.npx('nx', ['affected', '-t', 'ship', '--base=HEAD~1']);
+    expect(released.status, released.all).toBe(0);
+    expect([await repo.tags('api'), await repo.tags('web')]).toEqual(
+      Array(2).fill(expect.arrayContaining(['shipped'])),
+    );
   });
 });

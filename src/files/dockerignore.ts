@@ -8,7 +8,7 @@ import { PatternIndex } from './pattern-index.js';
 /** Paths are relative to the build context, with forward slashes. */
 export interface IgnoreRules {
   /** Whether Docker leaves a path out. */
-  excludes(path: string): boolean;
+  excludes: (path: string) => boolean;
   /** Which engines are sent a path. */
   sentTo(path: string): SentTo;
   /** Whether a folder is excluded and no `!` rule can bring back anything in it, so that it need not be walked. */

@@ -2,7 +2,7 @@ import { createTree } from '@nx/devkit/testing';
 import { dependencyFinder } from '../workspace/edges.js';
 import { type Project, ProjectGraph } from '../workspace/project.js';
 import type { DockerfileOptions } from './dockerfile/options.js';
-import { writeDockerfile } from './dockerfile/write.js';
+import { type Setup, writeDockerfile } from './dockerfile/write.js';
 import { jsonOf } from './tree/text-file.js';
 
 /** `undefined` leaves out a file that would be there by default. */
@@ -47,8 +47,8 @@ export function workspaceOf(manifest: object | undefined, files: Files = {}) {
   );
   return {
     tree,
-    generate: (options: Partial<DockerfileOptions> = {}) =>
-      writeDockerfile(tree, graph, { project: 'api', ...options }),
+    generate: (options: Partial<DockerfileOptions> = {}, setup?: Setup) =>
+      writeDockerfile(tree, graph, { project: 'api', ...options }, setup),
     read: (path: string) => tree.read(path, 'utf-8') ?? '',
     targetOptions: () =>
       JSON.parse(tree.read('apps/api/project.json', 'utf-8') ?? '').targets['docker-release'].options,

@@ -18,8 +18,10 @@ export interface FoundDockerfile {
 
 const IN_PROJECT = '{projectRoot}/';
 
-export function dockerfilePatterns(options: Options): string[] {
-  return (options.dockerfiles ?? ['docker/{name}.Dockerfile']).filter((pattern) => !pattern.startsWith('!'));
+/** A list of exceptions alone makes them of the default pattern. */
+export function dockerfilePatterns({ dockerfiles }: Options): string[] {
+  const patterns = dockerfiles?.filter((pattern) => !pattern.startsWith('!')) ?? [];
+  return patterns.length > 0 || dockerfiles?.length === 0 ? patterns : ['docker/{name}.Dockerfile'];
 }
 
 /** A test for the files that a glob with `!` in `dockerfiles` hides from the patterns. */

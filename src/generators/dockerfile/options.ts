@@ -35,7 +35,7 @@ export function checkOptions({
   if (port !== undefined && !(Number.isInteger(port) && port >= 1 && port <= 65535)) {
     throw new UsageError(`--port must be a whole number from 1 to 65535, not ${port}.`);
   }
-  for (const [flag, image] of Object.entries({ 'base-image': baseImage, 'build-image': buildImage })) {
+  for (const [flag, image] of Object.entries({ baseImage, buildImage })) {
     if (image !== undefined && !/^[\w[][\w.:/@[\]-]*$/.test(image)) {
       throw new UsageError(`--${flag} must name an image, such as node:22-slim, not "${image}".`);
     }

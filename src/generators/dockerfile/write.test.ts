@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { commandOf, dockerfileFor, SERVICE, workspaceOf } from '../workspace.fixture.js';
+import { DOCKERFILE_OPTIONS } from './options.js';
+import schema from './schema.json';
 
 const DOCKERFILE = 'docker/api.Dockerfile';
 const withOptions = (options: object) => ({ 'nx.json': { plugins: [{ plugin: 'lerna-docker', options }] } });
@@ -182,5 +184,47 @@ describe('secrets', () => {
     generate({ npmrc: '~/.npmrc' });
     expect(targetOptions().secrets).toEqual(['id=npmrc,src=~/.npmrc']);
     expect(read('.dockerignore')).not.toContain('npmrc');
+  });
+});
+
+describe('with no Nx', () => {
+  test('the options go into lerna-docker.json, and no file of Nx is written', () => {
+    const { generate, read, tree } = workspaceOf({}, { 'apps/api/index.html': '' });
+    generate({}, { usesPlugin: false });
+    expect(JSON.parse(read('lerna-docker.json')).images).toEqual({
+      api: { context: 'pruned', inputs: ['{projectRoot}/**/*.md', '{projectRoot}/**/*.mdx'] },
+    });
+    expect(['nx.json', 'apps/api/project.json'].filter((path) => tree.exists(path))).toEqual([]);
+  });
+
+  test.each([
+    [['{projectRoot}/Dockerfile'], 'apps/api/Dockerfile', {}],
+    [[], 'docker/api.Dockerfile', { dockerfile: 'docker/api.Dockerfile' }],
+  ])('the patterns %j of lerna-docker.json put the Dockerfile at %s', (dockerfiles, path, entry) => {
+    const { generate, read } = workspaceOf(SERVICE, { 'lerna-docker.json': { dockerfiles } });
+    generate({}, { usesPlugin: false });
+    expect(read(path)).toContain('FROM');
+    expect(JSON.parse(read('lerna-docker.json')).images.api).toEqual({ ...entry, context: 'pruned' });
+  });
+});
+
+test("a Dockerfile gets an ignore file of its own where the root's would hide something from another", () => {
+  const { generate, read, tree } = workspaceOf(SERVICE);
+  generate({}, { usesPlugin: true, hides: (rule) => rule === '.git' });
+  expect([read('docker/api.Dockerfile.dockerignore'), tree.exists('.dockerignore')]).toEqual([
+    expect.stringContaining('.git'),
+    false,
+  ]);
+});
+
+test("the generator's schema lists the flags of the command", () => {
+  const flags = Object.entries(DOCKERFILE_OPTIONS).map(([name, { description }]) => [
+    name,
+    expect.objectContaining({ description }),
+  ]);
+  expect(schema.properties).toEqual({
+    ...Object.fromEntries(flags),
+    project: expect.anything(),
+    force: expect.anything(),
   });
 });

@@ -1,14 +1,16 @@
 import { join } from 'node:path';
-import type { Dockerfile } from '../../dockerfile/instructions.js';
-import { parseDockerfile } from '../../dockerfile/instructions.js';
+import { type Dockerfile, parseDockerfile } from '../../dockerfile/instructions.js';
 import { splitStages, type Stages } from '../../dockerfile/stages.js';
 import { Failure } from '../../errors/failure.js';
 import { readText } from '../../files/text.js';
 import { nameInDockerfile } from '../../images/dockerfile-names.js';
 import { DOCKERFILE_LIMIT, refuseGarbled } from '../../images/read-images.js';
-import type { DeclaredBuild } from './builds/declared-build.js';
+import { type DeclaredBuild, ORIGINS } from './builds/declared-build.js';
 import { purposeOf } from './purpose.js';
 import type { Repository } from './repository.js';
+
+const DATABASE =
+  /^(?:\S+\/)?(?:postgres|postgresql|postgis|pgvector|timescaledb|mysql|mariadb|mongo|redis|valkey|clickhouse-server|elasticsearch|rabbitmq|nats|minio)(?:$|[:@\s])/;
 
 export interface RepositoryDockerfile {
   path: string;
@@ -26,6 +28,7 @@ export function findAllDockerfiles(
   declared: readonly DeclaredBuild[],
 ): { dockerfiles: RepositoryDockerfile[]; unreadable: string[] } {
   const named = new Set(declared.map(({ dockerfile }) => dockerfile));
+  const publishesAny = declared.some(({ origin }) => origin === 'published');
   const dockerfiles: RepositoryDockerfile[] = [];
   const unreadable: string[] = [];
   for (const path of repository.paths.filter(
@@ -36,7 +39,8 @@ export function findAllDockerfiles(
       refuseGarbled(parsed, path);
       const builds = declared.filter(({ dockerfile }) => dockerfile === path);
       const stages = splitStages(parsed, undefined, path);
-      dockerfiles.push({ path, parsed, stages, builds, leftOutFor: whyLeftOut(path, builds, repository) });
+      const file = { path, parsed, stages, builds };
+      dockerfiles.push({ ...file, leftOutFor: whyLeftOut(file, repository, publishesAny) });
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       unreadable.push(error.message);
@@ -46,15 +50,25 @@ export function findAllDockerfiles(
 }
 
 function whyLeftOut(
-  path: string,
-  builds: readonly DeclaredBuild[],
+  { path, builds, stages }: RepositoryDockerfile,
   repository: Repository,
+  publishesAny: boolean,
 ): string | undefined {
   if (builds.some(({ origin, isGuessed }) => origin === 'published' && !isGuessed)) return undefined;
   if (repository.isInSubmodule(path)) return 'a submodule';
   const purpose = purposeOf(path);
-  if (purpose !== undefined || builds.some(({ origin }) => origin !== 'development')) return purpose;
-  // Generators keep the files that they write among their sources.
+  if (
+    purpose !== undefined ||
+    builds.some(({ origin }) => ORIGINS.indexOf(origin) < ORIGINS.indexOf('compose'))
+  )
+    return purpose;
   const owner = repository.projects.ownerOf(path);
-  return owner && /^\/src\/.+\//.test(path.slice(owner.root.length)) ? 'a template' : undefined;
+  // Generators keep the files that they write among their sources.
+  if (owner)
+    return builds.length === 0 && /^\/src\/.+\//.test(path.slice(owner.root.length))
+      ? 'a template'
+      : undefined;
+  if (!publishesAny) return undefined;
+  if (builds.length > 0 && builds.every(({ origin }) => origin === 'development')) return 'development';
+  return DATABASE.test(stages.target.from.rest) ? 'a database that CI does not push' : undefined;
 }

@@ -78,7 +78,7 @@ function hidingTest(variant: Variant, { root, tree, has, holds }: Repository): H
         if (files.some(excludes)) return true;
         if (has(path) || NEVER_READ.test(rule) || !(isAnywhere || isWithin(path, sample))) return false;
         // Git ignores build output, which may hold anything. A build that installs nothing runs on what it is sent.
-        if (!holds(path)) return true;
+        if (!holds(path)) return !/^\.(?:git|env|turbo|nx)\b/.test(path);
         return (
           !INSTALLED.test(rule) ||
           (!installs && (path.startsWith('.yarn') || files.some((file) => baseName(file) === 'package.json')))

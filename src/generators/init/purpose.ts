@@ -13,7 +13,10 @@ const WORDS: [purpose: string, words: RegExp][] = [
 
 /** A folder has to say so more plainly: `apps/dev-portal` and `apps/local-search` are services. */
 const FOLDERS: [purpose: string, names: RegExp][] = [
-  ['development', /^(?:dev|development|local|\.(?:devcontainers?|gitpod|codesandbox|cursor|vscode))$/],
+  [
+    'development',
+    /^(?:dev|development|local|localenv|\.(?:devcontainers?|gitpod|codesandbox|cursor|vscode))$/,
+  ],
   ['CI', /^\.(?:github|gitlab|circleci|buildkite|ci)$/],
   [
     'tests',
@@ -31,7 +34,11 @@ export function purposeOfWord(name: string): string | undefined {
 }
 
 export function purposeOfFolder(folder: string): string | undefined {
-  const names = folder.toLowerCase().split('/');
+  // `apps/demo` may well be deployed.
+  const names = folder
+    .toLowerCase()
+    .replace(/^demo(?=\/|$)/, 'demos')
+    .split('/');
   return FOLDERS.find(([, pattern]) => names.some((name) => pattern.test(name)))?.[0];
 }
 

@@ -60,8 +60,8 @@ export function repositoryIn(reference: string): string {
   return reference.replace(/@.*|:[^/]*$/s, '');
 }
 
-/** The last part of a reference's repository, if it is known. */
+/** The last part of a reference's repository, if it is known, less the architecture that one of several runners adds. */
 export function nameIn(reference: string): string | undefined {
-  const name = baseName(repositoryIn(reference));
+  const name = baseName(repositoryIn(reference)).replace(/[-_](?:linux[-_])?(?:amd64|arm64)$/, '');
   return isKnown(name) && name !== '' ? name : undefined;
 }

@@ -2,7 +2,13 @@ import { type JsonObject, objectOf } from '../../../files/json.js';
 import { baseName } from '../../../files/paths.js';
 import { parseLenientYaml } from '../../../files/yaml.js';
 import { buildOfInputs, namesDockerfile } from './action-inputs.js';
-import { type BuildReader, type DeclaredBuild, type RepositoryFiles, unknown } from './declared-build.js';
+import {
+  type BuildReader,
+  type DeclaredBuild,
+  nameIn,
+  type RepositoryFiles,
+  unknown,
+} from './declared-build.js';
 import { buildsInScript } from './shell.js';
 import { itemsOf, pairsOf, placed, scalar } from './values.js';
 import { type Contexts, inputsOf, rowsOf, withValues } from './workflow-values.js';
@@ -84,16 +90,19 @@ function withEnv(contexts: Contexts, { env }: JsonObject): Contexts {
 function buildsInSteps(written: unknown, place: Place, folder: string = ''): DeclaredBuild[] {
   const steps = [written].flat().map(objectOf);
   const outputs: JsonObject = {};
+  let described: string[] = [];
   const builds = steps.flatMap((raw) => {
     const contexts = withEnv({ ...place.contexts, steps: outputs }, raw);
     const step = withValues(raw, contexts);
     if (scalar(step.uses)?.includes('/metadata-action')) {
-      const images = itemsOf(objectOf(step.with).images, /[\n,]/).map((image) => image.replace(/^name=/, ''));
-      outputs[scalar(step.id) ?? ''] = {
-        outputs: { tags: images.map((image) => `${image}:${unknown('tag')}`).join('\n') },
-      };
+      const images = itemsOf(objectOf(step.with).images, /[\n,]/);
+      described = images.map((image) => `${image.replace(/^name=/, '')}:${unknown('tag')}`);
+      outputs[scalar(step.id) ?? ''] = { outputs: { tags: described.join('\n') } };
     }
-    return buildsInStep(step, { ...place, contexts }, folder);
+    // Tags that are computed in some other way most likely start from the last of these.
+    return buildsInStep(step, { ...place, contexts }, folder).map((build) =>
+      build.references.some(nameIn) ? build : { ...build, references: [...build.references, ...described] },
+    );
   });
   const pushesLater = steps.some(({ run, uses }) =>
     /\b(?:docker|podman|buildah)(?: image)? push\b|\/push-to-registry/.test(scalar(run ?? uses) ?? ''),

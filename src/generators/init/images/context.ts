@@ -39,7 +39,7 @@ export async function inferContext(variant: Variant, repository: Repository): Pr
   return {
     folder,
     missing: leavesRoot(folder) ? [] : absent.filter((pattern) => !ignored.has(joinPath(folder, pattern))),
-    rival: isSure ? undefined : tied.findLast((other) => other !== folder),
+    rival: isSure ? undefined : folder === '' ? tied[0] : tied.findLast((other) => other !== folder),
   };
 }
 

@@ -80,7 +80,7 @@ function variantOf(
   };
 }
 
-/** Builds that differ in an argument alone make two images only if they also tag two repositories, or are two services. */
+/** Builds that differ in an argument alone make two images only if they are also named or tagged apart. */
 function isSameImage(a: Variant, b: Variant, compareArguments: boolean): boolean {
   const [first, second] = [a.builds[0], b.builds[0]];
   if (stageOf(a) !== stageOf(b) || a.project !== b.project) return false;
@@ -94,7 +94,12 @@ function isSameImage(a: Variant, b: Variant, compareArguments: boolean): boolean
     Object.entries(a.buildArgs).some(([name, value]) => (b.buildArgs[name] ?? value) !== value) ||
     (first?.file === second?.file && !isDeepStrictEqual(a.buildArgs, b.buildArgs));
   const [ours, theirs] = [namesOf(a), namesOf(b)];
-  return !disagree || ours.length === 0 || theirs.length === 0 || ours.some((name) => theirs.includes(name));
+  const areNamedApart = ours.length > 0 && theirs.length > 0 && !ours.some((name) => theirs.includes(name));
+  const areTaggedApart =
+    first?.file === second?.file &&
+    isDeepStrictEqual(first?.platforms, second?.platforms) &&
+    !isDeepStrictEqual(first?.references, second?.references);
+  return !disagree || !(areNamedApart || areTaggedApart);
 }
 
 function namesOf({ builds }: Variant): string[] {

@@ -1,7 +1,7 @@
 import { baseName, parentOf } from '../../../files/paths.js';
 import { nameInDockerfile } from '../../../images/dockerfile-names.js';
 import { shortNames } from '../../../workspace/manifests.js';
-import { nameIn, ORIGINS } from '../builds/declared-build.js';
+import { nameIn, type Origin, ORIGINS } from '../builds/declared-build.js';
 import { withoutRole } from './targets.js';
 import type { InferredImage } from './variant.js';
 
@@ -62,14 +62,15 @@ export function nameImages(images: readonly Unnamed[], naming: Naming): Inferred
 }
 
 /** The lower, the stronger. */
-function strengthOf({ builds: [build], file, project }: Unnamed): number {
+function strengthOf({ builds: [build], file, project, label }: Unnamed): number {
   const origin = ORIGINS.indexOf(build?.origin ?? 'development');
   const isFurther = nameInDockerfile(file.path) !== '' || parentOf(file.path) !== project?.root;
-  return origin * 2 + Number(isFurther);
+  return origin * 3 + Number(isFurther) + Number(label !== undefined);
 }
 
 /** What the repository calls the image comes first, and then ever more of its path. */
-function candidatesFor({ file, builds, label, project }: Unnamed, workspace: string): string[] {
+function candidatesFor(image: Unnamed, workspace: string): string[] {
+  const { file, label, project } = image;
   const written = nameInDockerfile(file.path) ?? baseName(file.path);
   const folders = parentOf(file.path)
     .split('/')
@@ -77,33 +78,37 @@ function candidatesFor({ file, builds, label, project }: Unnamed, workspace: str
   const short = project && shortNames(project)[0];
   const isInProject = project !== undefined && folders.at(-1) === baseName(project.root);
   const home = (isInProject ? short : folders.at(-1)) ?? short ?? workspace;
-  const own = label ?? (withoutRole(written) || (written === 'base' ? written : home));
-  const longer = [home, withoutRole(written) || written, label]
-    .filter((part, at, all) => part && all.indexOf(part) === at)
-    .join('-');
+  const longer = [...new Set([home, withoutRole(written) || written, label])].filter(Boolean).join('-');
+  const ofFile = withoutRole(written) || (written === 'base' ? written : home);
+  const own = label === undefined ? ofFile : withoutRole(label) === '' ? longer : label;
   const paths = folders.map((_, at) => [...folders.slice(-at - 2, -1), longer].join('-'));
 
-  // A build that is not pushed is often tagged with any word.
-  const references = builds.flatMap(({ origin, references: all }) =>
-    all.filter((each) => origin !== 'check' || each.includes('/')),
-  );
-  const preferring = (names: string[]): string[] => {
+  const [declared, ...others] = declaredNames(image, own);
+  // Images that share a repository, and differ by their tags, each need one now.
+  const shared =
+    declared !== undefined && label !== undefined && withoutRole(label) === ''
+      ? [`${declared}-${label}`]
+      : [];
+  return [declared ?? own, ...shared, ...others, own, longer, ...paths, `${workspace}-${longer}`];
+}
+
+/** The repositories that an image's builds tag, and then the names of their services and targets. */
+function declaredNames({ builds }: Unnamed, own: string): string[] {
+  const ranked = (names: string[]): string[] => {
     const worth = (name: string): number =>
       (FOR_PREVIEWS.test(name) ? 0 : 2 * names.filter((each) => each === name).length) + Number(name === own);
     return names.toSorted((a, b) => worth(b) - worth(a));
   };
-  const [first] = builds;
-  const tagged = (some: readonly string[]): string[] =>
-    preferring(some.flatMap((reference) => nameIn(reference) ?? []));
+  const taggedBy = (origin: Origin): string[] =>
+    builds
+      .flatMap((build) => (build.origin === origin ? build.references : []))
+      // A build that is not pushed is often tagged with any word.
+      .flatMap((reference) =>
+        origin !== 'check' || reference.includes('/') ? (nameIn(reference) ?? []) : [],
+      );
   return [
-    ...tagged(
-      references.filter((reference) =>
-        builds.some((each) => each.origin === first?.origin && each.references.includes(reference)),
-      ),
-    ),
-    ...tagged(references),
-    ...preferring(builds.flatMap(({ name }) => (name === undefined || name === 'default' ? [] : name))),
-    ...[own, longer, ...paths, `${workspace}-${longer}`],
+    ...ORIGINS.flatMap((origin) => ranked(taggedBy(origin))),
+    ...ranked(builds.flatMap(({ name }) => (name === undefined || name === 'default' ? [] : name))),
   ];
 }
 

@@ -15,13 +15,14 @@ export interface ProjectArgument {
 /** A word of an instruction that holds the argument, with `SLOT` in its place. */
 interface Use {
   word: string;
-  /** Whether a project or a folder is expected where the word stands. */
-  isPlaced: boolean;
+  /** What is expected where the word stands. */
+  expected?: 'folder' | 'project';
 }
 
 const SLOT = '\0';
-const SELECTS =
-  /^(?:--filter|-F|--scope|--workspace|-w|--projects?|-p|--cwd|-C|prune|workspace|focus|build|run|cd)$/;
+const BEFORE_PROJECT =
+  /^(?:--filter|-F|--scope|--workspace|-w|--projects?|-p|prune|workspace|focus|build|run)$/;
+const BEFORE_FOLDER = /^(?:--cwd|--prefix|--dir|-C|cd)$/;
 const LIKELY_NAME = /app|project|service|package|pkg|workspace|scope|module|component/i;
 /** A fit by a path that the Dockerfile spells out weighs more than any number of others. */
 const BY_PATH = 1000;
@@ -66,11 +67,13 @@ function usesIn({ keyword, flags, rest, heredocs }: Instruction, name: string): 
     .replace(new RegExp(`\\$(?:${name}\\b|\\{${name}(?:[:?-][^}]*)?\\})`, 'g'), SLOT);
   const words = text.split(/[\s"'=;&|,()[\]]+/).filter(Boolean);
   const isSource = ['COPY', 'ADD'].includes(keyword) && !flags.some((flag) => flag.startsWith('from='));
-  return words.flatMap((word, at) =>
-    word.includes(SLOT)
-      ? { word, isPlaced: (isSource && at < words.length - 1) || SELECTS.test(words[at - 1] ?? '') }
-      : [],
-  );
+  return words.flatMap((word, at): Use[] => {
+    const before = words[at - 1] ?? '';
+    if (!word.includes(SLOT)) return [];
+    if ((isSource && at < words.length - 1) || BEFORE_FOLDER.test(before))
+      return [{ word, expected: 'folder' }];
+    return [{ word, expected: BEFORE_PROJECT.test(before) ? 'project' : undefined }];
+  });
 }
 
 function valuesFor(
@@ -78,13 +81,14 @@ function valuesFor(
   projects: readonly Project[],
   isLikely: boolean,
 ): Map<Project, string> {
-  const fit = ({ word, isPlaced }: Use, { root, name, packageName }: Project, value: string): number => {
+  const fit = ({ word, expected }: Use, { root, name, packageName }: Project, value: string): number => {
     const text = word.replaceAll(SLOT, value).replace(/^[.^]{3,}|[.^]{3,}$|:[\w:-]+$/g, '');
     const leadsThere = (path: string): boolean => `/${path}/`.includes(`/${root}/`);
     if (leadsThere(text) && !leadsThere(word) && !leadsThere(value)) return BY_PATH;
-    const isSpeltOut = text !== value && (text === name || text === packageName);
-    const isMeant = text === name || text === packageName || (leadsThere(text) && !leadsThere(word));
-    return isSpeltOut || (isMeant && isPlaced && isLikely) ? 1 : 0;
+    const isNamed = text === name || text === packageName;
+    const isExpected =
+      expected === 'folder' ? leadsThere(text) && !leadsThere(word) : expected === 'project' && isNamed;
+    return (isNamed && text !== value) || (isExpected && isLikely) ? 1 : 0;
   };
   const best = (uses.length > 0 ? projects : [])
     .filter(({ root }) => root !== '')

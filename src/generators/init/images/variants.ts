@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { objectOf } from '../../../files/json.js';
 import { parentOf } from '../../../files/paths.js';
 import { nameInDockerfile } from '../../../images/dockerfile-names.js';
@@ -28,10 +29,20 @@ export function variantsOf(file: RepositoryDockerfile, surroundings: Surrounding
   const variants = declared.length > 0 ? declared : undeclaredVariants(file, selectors, surroundings);
   if (variants.length < 2) return variants;
   const hasStages = new Set(variants.map(({ target }) => target)).size > 1;
+  const plain = ({ project, target = '' }: Variant): string[] => [
+    project ? (shortNames(project)[0] ?? '') : '',
+    hasStages ? withoutRole(target) : '',
+  ];
   return variants.map((variant) => {
-    const stage = hasStages ? withoutRole(variant.target ?? '') : '';
-    const label = [variant.project ? shortNames(variant.project)[0] : '', stage].filter(Boolean).join('-');
-    return { ...variant, label: label || undefined };
+    const { target, buildArgs } = variant;
+    const alike = variants.filter(
+      (other) => other !== variant && isDeepStrictEqual(plain(other), plain(variant)),
+    );
+    const values = Object.entries(buildArgs).filter(
+      ([name, value]) => /^[\w.-]+$/.test(value) && alike.some((other) => other.buildArgs[name] !== value),
+    );
+    const further = alike.some((other) => other.target !== target) ? target : values[0]?.[1];
+    return { ...variant, label: [...plain(variant), further].filter(Boolean).join('-') || undefined };
   });
 }
 

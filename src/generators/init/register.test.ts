@@ -1,21 +1,20 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseIgnoreRules } from '../../files/dockerignore.js';
 import { parseJson } from '../../files/json.js';
 import { type Files, treeOf } from '../workspace.fixture.js';
-import init from './generator.js';
+import { registerPlugin } from './register.js';
 
-function afterInit(files: Files, path: string): string {
+function afterRegistering(files: Files, path: string): string {
   const tree = treeOf(files);
-  init(tree);
+  registerPlugin(tree);
   const first = tree.read(path, 'utf-8');
-  init(tree);
+  registerPlugin(tree);
   expect(tree.read(path, 'utf-8')).toBe(first);
   return first ?? '';
 }
 
 test('a new nx.json holds the plugin and nothing that changes how other scripts run', () => {
-  expect(JSON.parse(afterInit({}, 'nx.json'))).toEqual({
+  expect(JSON.parse(afterRegistering({}, 'nx.json'))).toEqual({
     $schema: expect.any(String),
     plugins: ['lerna-docker'],
   });
@@ -27,7 +26,7 @@ test.each([
 ])(
   'under Lerna with %j, Nx goes on analysing what it did without an nx.json',
   (devDependencies, analysis) => {
-    const nxJson = afterInit({ 'lerna.json': {}, 'package.json': { devDependencies } }, 'nx.json');
+    const nxJson = afterRegistering({ 'lerna.json': {}, 'package.json': { devDependencies } }, 'nx.json');
     expect(JSON.parse(nxJson).pluginsConfig).toEqual({ '@nx/js': analysis });
   },
 );
@@ -52,7 +51,7 @@ test.each([
     '\uFEFF{\r\n\t"a": { "b": 1 },\r\n\t"plugins": ["lerna-docker"]\r\n}\r\n',
   ],
 ])('the layout of an nx.json with %s is kept', (_, before, after) => {
-  expect(afterInit({ 'nx.json': before }, 'nx.json')).toBe(after);
+  expect(afterRegistering({ 'nx.json': before }, 'nx.json')).toBe(after);
 });
 
 test('whatever the layout, the plugin is added and nothing else changes', () => {
@@ -63,7 +62,7 @@ test('whatever the layout, the plugin is added and nothing else changes', () => 
     const items = listed?.map((item) => JSON.stringify(item) + at[2] + comma).join('');
     const entry = listed ? `,${at[0]}"plugins":[${at[1]}${items}${at[3]}]` : '';
     const before = `{${at[4]}"a":1${entry}${at[5]}${comma}${at[6]}}`;
-    const after = afterInit({ 'nx.json': before }, 'nx.json');
+    const after = afterRegistering({ 'nx.json': before }, 'nx.json');
     expect(parseJson(after, 'nx.json')).toEqual({ a: 1, plugins: [...(listed ?? []), 'lerna-docker'] });
     expect(after.match(/\/\*.*?\*\/|\/\/.*/g)).toEqual(before.match(/\/\*.*?\*\/|\/\/.*/g));
   });
@@ -76,32 +75,14 @@ test.each([
   [{ plugin: 'lerna-docker', options: { prefix: 'b' } }],
 ])('%j counts as registered', (entry) => {
   const before = JSON.stringify({ plugins: [entry] });
-  expect(afterInit({ 'nx.json': before }, 'nx.json')).toBe(before);
+  expect(afterRegistering({ 'nx.json': before }, 'nx.json')).toBe(before);
 });
 
 test('plugins that nx.json inherits stay in force', () => {
   const files = { 'nx.json': { extends: './base.json' }, 'base.json': { plugins: ['a'] } };
-  expect(JSON.parse(afterInit(files, 'nx.json')).plugins).toEqual(['a', 'lerna-docker']);
+  expect(JSON.parse(afterRegistering(files, 'nx.json')).plugins).toEqual(['a', 'lerna-docker']);
 });
 
 test('a broken nx.json is named, not replaced', () => {
-  expect(() => init(treeOf({ 'nx.json': '{\n"a" 1}' }))).toThrow(/nx.json: invalid JSON on line 2/);
-});
-
-test('a new .dockerignore holds back installs and local settings, but no build output', () => {
-  const { excludes } = parseIgnoreRules(afterInit({ '.gitignore': '.env\n' }, '.dockerignore'), '');
-  const paths = ['node_modules/a', 'apps/a/node_modules/b', '.git/HEAD', 'apps/a/.env', '.env.local'];
-  expect([...paths, 'apps/a/dist/index.js', '.npmrc', '.yarn/releases/a.cjs'].filter(excludes)).toEqual(
-    paths,
-  );
-});
-
-test('a .env that git does not ignore is sent', () => {
-  expect(
-    parseIgnoreRules(afterInit({ '.gitignore': '*.local\n' }, '.dockerignore'), '').excludes('.env'),
-  ).toBe(false);
-});
-
-test('an existing .dockerignore is left alone', () => {
-  expect(afterInit({ '.dockerignore': 'a' }, '.dockerignore')).toBe('a');
+  expect(() => registerPlugin(treeOf({ 'nx.json': '{\n"a" 1}' }))).toThrow(/nx.json: invalid JSON on line 2/);
 });
