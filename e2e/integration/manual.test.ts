@@ -4,6 +4,7 @@ import { validateWorkflow } from '@action-validator/core';
 import { load } from 'js-yaml';
 import { describe, expect, test } from 'vitest';
 import { COMMAND_FLAGS, COMMANDS, helpText, parseInvocation } from '../../src/cli/usage.js';
+import { configuredOptions } from '../../src/config/config-file.js';
 import { OPTION_FLAGS } from '../../src/config/flags.js';
 import { ALL_OPTIONS, WORKSPACE_OPTIONS } from '../../src/config/options.js';
 import { pluginOptions } from '../../src/config/plugin-entry.js';
@@ -58,13 +59,20 @@ describe('the option reference', () => {
     );
   });
 
-  test('shows a valid nx.json', () => {
-    expect(pluginOptions(JSON.parse(blocks('docs/options.md', 'json')[0])).registry).toBe('ghcr.io');
+  test('shows a valid lerna-docker.json and nx.json', () => {
+    const [file, nxJson] = blocks('docs/options.md', 'json').map((text) => JSON.parse(text));
+    expect(configuredOptions(file, pluginOptions(nxJson))).toMatchObject({
+      registry: 'ghcr.io',
+      prefix: 'beta',
+    });
   });
 
   test("of the generator has its schema's options", () => {
     const { properties } = JSON.parse(read('src/generators/dockerfile/schema.json'));
-    const flags = rowsOf('docs/generators.md').flatMap(([[text]]) => /^--(\w+)$/.exec(text)?.[1] ?? []);
+    const flags = rowsOf('docs/generators.md').flatMap(
+      ([[text]]) =>
+        /^--([\w-]+)$/.exec(text)?.[1]?.replace(/-(.)/, (_, letter) => letter.toUpperCase()) ?? [],
+    );
     expect(['project', ...flags].sort()).toEqual(Object.keys(properties).sort());
   });
 });

@@ -59,7 +59,7 @@ test.each([
     ways: [NX, COMMAND],
   },
   {
-    name: 'Lerna 6, whose Nx 15 gives the graph',
+    name: 'Lerna 6, with its Nx 15',
     manager: 'npm',
     tools: { lerna: '6.6' },
     files: { 'nx.json': {}, 'packages/a/project.json': { name: '@acme/a', tags: ['service'] } },

@@ -34,7 +34,7 @@ test("the manual's commands run as they are shown, in a copy of the example", as
       .replaceAll('/tmp/', `${repo.dir}/.git/`)
       .replace(/(install --save-dev|add) lerna-docker/, `$1 lerna-docker@file:${tarball}`)
       .replace(/^export DOCKER_REGISTRY=.*/m, '')
-      .replace(/:dockerfile user_service/, `$& --baseImage=${lab.nodeImage}`)
+      .replace(/dockerfile user_service/, `$& --base-image=${lab.nodeImage}`)
       .replace(/^npx lerna-docker +#.*/m, 'npx lerna-docker --network=host')
       .replaceAll('2023.1.1-rc.1', today('rc.0'));
     const { status, all } = await repo.start('bash', ['-euo', 'pipefail', '-c', script]).ended;
@@ -63,6 +63,6 @@ test("the manual's commands run as they are shown, in a copy of the example", as
   expect(await shell('node node_modules/.script.mjs')).toContain(today('nightly.0'));
 
   repo.write({ 'nx.json': {} });
-  await shell(block('docs/generators.md', 'nx add').split('\n')[0]);
+  await shell(/^npx nx add.*/m.exec(block('docs/init.md', 'nx add'))![0]);
   expect(JSON.parse(repo.read('nx.json')).plugins).toEqual(['lerna-docker']);
 }, 900_000);

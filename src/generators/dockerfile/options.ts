@@ -12,9 +12,9 @@ export const DOCKERFILE_OPTIONS = {
   baseImage: { type: text, description: 'The image that the final stage starts from' },
   buildImage: { type: text, description: 'The Node image that installs and builds' },
   port: { type: count, description: 'The port that the container listens on' },
-  command: { type: text, description: 'The command that starts the service, from its folder' },
-  output: { type: text, description: 'The folder that the build writes, from the workspace root' },
-  npmrc: { type: text, description: 'An .npmrc to hand to the install as a build secret' },
+  command: { type: text, description: 'What starts the service, from its folder' },
+  output: { type: text, description: 'The folder that the build writes, from the root' },
+  npmrc: { type: text, description: 'An .npmrc to mount as a build secret' },
 } as const satisfies Record<string, OptionSpec>;
 
 /** What schema.json declares. */

@@ -1,5 +1,6 @@
 import { CONFIG_SCHEMA, configuredOptions } from '../../config/config-file.js';
 import type { Options } from '../../config/options.js';
+import { listsOurPlugin } from '../../config/plugin-entry.js';
 import type { Checkout } from '../../git/run.js';
 import { configureWorkspace } from '../../images/configured-workspace.js';
 import { byName, type Image } from '../../images/image.js';
@@ -43,12 +44,11 @@ export async function init(tree: Tree, checkout: Checkout): Promise<InitResult> 
   );
   const { images, warnings } = imagesWith(added, repository, decided.kept.length + inferred.images.length);
 
-  if (decided.isFirst) {
-    const ignores = Object.entries(inferIgnores(images, repository)).filter(
-      ([name]) => !(name in decided.options),
-    );
-    addToConfig(tree, { ...{ $schema: CONFIG_SCHEMA }, ...added, ...Object.fromEntries(ignores) });
-  } else addToConfig(tree, added);
+  const ignores = decided.isFirst ? Object.entries(inferIgnores(images, repository)) : [];
+  const options = { ...added, ...Object.fromEntries(ignores.filter(([name]) => !(name in decided.options))) };
+  // A workspace that has the plugin is set up, and needs no file that says nothing.
+  if (Object.keys(options).length > 0 || !listsOurPlugin(repository.nxJson))
+    addToConfig(tree, { ...(decided.isFirst && { $schema: CONFIG_SCHEMA }), ...options });
   if (decided.isFirst && !tree.exists(DOCKERIGNORE)) {
     const text = dockerignoreFor(
       textOf(tree, '.gitignore'),

@@ -50,15 +50,15 @@ export function mapTexts<T>(value: T, change: (text: string) => string, depth: n
 
 /** Puts in the defaults of `${NAME:-default}` and its like, as Compose does with an empty environment. */
 export function withDefaults(text: string): string {
-  const innermost = /\$\$|\$(\w+)|\$\{(\w+)(?::?([-?+])([^${}]*))?\}/g;
-  const step = text.replace(
-    innermost,
-    (whole, bare?: string, name?: string, sign?: string, rest?: string) => {
-      if (whole === '$$') return whole;
-      return sign === '-' && rest ? rest : unknown(bare ?? name ?? '');
-    },
-  );
-  return step === text ? text.replaceAll('$$', () => '$') : withDefaults(step);
+  const innermost = /\$(\w+)|\$\{(\w+)(?::?([-?+])([^${}]*))?\}/g;
+  let [before, after] = ['', text.replaceAll('$$', '\0')];
+  while (after !== before) {
+    before = after;
+    after = before.replace(innermost, (_, bare?: string, name?: string, sign?: string, rest?: string) =>
+      sign === '-' && rest ? rest : unknown(bare ?? name ?? ''),
+    );
+  }
+  return after.replaceAll('\0', '$');
 }
 
 const MOST_COMBINATIONS = 256;

@@ -52,7 +52,7 @@ export function inferIgnores(
   );
   const ignoreFiles = [...ofTools, ...ofDeployments];
   return {
-    ...(ignorePackages.length > 0 && { ignorePackages }),
+    ...(ignorePackages.some((name) => name !== 'lerna-docker') && { ignorePackages }),
     ...(ignoreFiles.length > 0 && { ignoreFiles }),
   };
 }
