@@ -29,7 +29,7 @@ export const COMMAND_FLAGS: Flag[] = flagsOf({
   version: { type: toggle, description: "Show lerna-docker's version" },
 });
 
-export const DOCKERFILE_FLAGS: Flag[] = flagsOf(DOCKERFILE_OPTIONS).map((flag) => ({
+const DOCKERFILE_FLAGS: Flag[] = flagsOf(DOCKERFILE_OPTIONS).map((flag) => ({
   ...flag,
   path: ['generator', flag.path[0]],
 }));

@@ -27,7 +27,7 @@ export async function throwingWithSourceFiles<T>(work: () => T | Promise<T>): Pr
   }
 }
 
-export function namingSourceFiles(error: unknown): unknown {
+function namingSourceFiles(error: unknown): unknown {
   if (error instanceof Error && error.stack) error.stack = withSourceFiles(error.stack);
   return error;
 }
