@@ -62,7 +62,14 @@ export async function init(tree: Tree, checkout: Checkout): Promise<InitResult> 
   return {
     images: images.toSorted(byName).map(summaryOf),
     leftOut,
-    warnings: [...unreadable, ...inferred.doubts, ...warnings],
+    warnings: [
+      ...unreadable,
+      ...declared.unresolved.map(
+        (file) => `${file} pushes an image whose Dockerfile was not found. See that it is among these.`,
+      ),
+      ...inferred.doubts,
+      ...warnings,
+    ],
     next: nextCommands(
       images.length > 0,
       images.every(({ options }) => options.registry),

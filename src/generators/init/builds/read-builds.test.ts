@@ -281,3 +281,11 @@ test.each([
     [expect.stringMatching(`^Cannot read ${path}: .*${cause}.* It was passed over.$`)],
   ]);
 });
+
+test('a build that leads to no Dockerfile, or to no stage of it, is mentioned', async () => {
+  const steps = [push({ file: '${{ needs.a.outputs.file }}' }), push({ target: 'three' })];
+  expect((await afterInit({ Dockerfile: STAGES, ...workflow({ steps }) })).warnings).toEqual([
+    expect.stringContaining('release.yml pushes an image whose Dockerfile was not found'),
+    '.github/workflows/release.yml builds the stage "three", which Dockerfile does not have.',
+  ]);
+});

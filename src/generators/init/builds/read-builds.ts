@@ -22,6 +22,8 @@ export interface DeclaredBuilds {
   builds: DeclaredBuild[];
   /** Why each file that was passed over cannot be read. */
   unreadable: string[];
+  /** The files that push a build whose Dockerfile could not be told, or is not there. */
+  unresolved: string[];
 }
 
 export async function readDeclaredBuilds(files: RepositoryFiles): Promise<DeclaredBuilds> {
@@ -38,11 +40,16 @@ export async function readDeclaredBuilds(files: RepositoryFiles): Promise<Declar
     }
   }
   const dockerfiles = files.paths.filter((path) => nameInDockerfile(path) !== undefined);
-  const builds = declared
-    .flatMap((build) => (isKnown(build.dockerfile) ? build : guesses(build, dockerfiles)))
-    .filter(({ dockerfile }) => files.has(dockerfile))
-    .sort((a, b) => ORIGINS.indexOf(a.origin) - ORIGINS.indexOf(b.origin));
-  return { builds, unreadable: [...unreadable] };
+  const resolve = (build: DeclaredBuild): DeclaredBuild[] =>
+    (isKnown(build.dockerfile) ? [build] : guesses(build, dockerfiles)).filter(({ dockerfile }) =>
+      files.has(dockerfile),
+    );
+  const unresolved = declared.filter((build) => build.origin === 'published' && resolve(build).length === 0);
+  return {
+    builds: declared.flatMap(resolve).sort((a, b) => ORIGINS.indexOf(a.origin) - ORIGINS.indexOf(b.origin)),
+    unreadable: [...unreadable],
+    unresolved: [...new Set(unresolved.map(({ file }) => file))],
+  };
 }
 
 /** A path such as `apps/<unknown>/Dockerfile` gives a build for each file that fits, and the value that this takes. */

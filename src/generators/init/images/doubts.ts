@@ -1,5 +1,5 @@
 import { listed } from '../../../errors/wording.js';
-import { type DeclaredBuild, nameIn } from '../builds/declared-build.js';
+import { type DeclaredBuild, isKnown, nameIn } from '../builds/declared-build.js';
 import { analysisOf, type InferredImage } from './variant.js';
 
 const once = (items: readonly string[]): string[] => [...new Set(items)].sort();
@@ -11,8 +11,28 @@ const tellingBuilds = ({ builds }: InferredImage): DeclaredBuild[] =>
 
 /** What a user should check of the images that were inferred. */
 export function doubtsOf(images: readonly InferredImage[]): string[] {
-  return [guessedImages, unpushedImages, unsureContexts, openArguments, otherNames, unsetOptions].flatMap(
-    (doubts) => doubts(images),
+  return [
+    unknownTargets,
+    guessedImages,
+    unpushedImages,
+    unsureContexts,
+    openArguments,
+    otherNames,
+    unsetOptions,
+  ].flatMap((doubts) => doubts(images));
+}
+
+function unknownTargets(images: readonly InferredImage[]): string[] {
+  return once(
+    images.flatMap(({ file: { path, builds, stages } }) =>
+      builds.flatMap(({ file, target }) =>
+        target === undefined ||
+        !isKnown(target) ||
+        stages.all.some(({ name }) => name === target.toLowerCase())
+          ? []
+          : `${file} builds the stage "${target}", which ${path} does not have.`,
+      ),
+    ),
   );
 }
 
