@@ -37,7 +37,7 @@ describe('the images of a workspace', () => {
 
   // prettier-ignore
   it.each<[Options, Files, string]>([
-    [{}, otherWeb, 'docker/web.Dockerfile could belong to @other/web (packages/site) or @acme/web (packages/web). Say which in the plugin\'s options in nx.json: "images": { "web": { "project": "@other/web", "dockerfile": "docker/web.Dockerfile" } }'],
+    [{}, otherWeb, 'docker/web.Dockerfile could belong to @other/web (packages/site) or @acme/web (packages/web). Say which in lerna-docker.json: "images": { "web": { "project": "@other/web", "dockerfile": "docker/web.Dockerfile" } }'],
     [{ dockerfiles: ['docker/{name}.Dockerfile', '{projectRoot}/Dockerfile'] }, at('packages/api/Dockerfile'), 'both give an image named api'],
     [{}, none, 'Found no Dockerfile of a project at docker/{name}.Dockerfile.'],
     [{ dockerfiles: ['Dockerfile'] }, {}, 'must hold {name} or start with {projectRoot}/'],

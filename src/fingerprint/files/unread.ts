@@ -1,3 +1,4 @@
+import { otherLanguageOf } from '../../files/languages.js';
 import { parentOf } from '../../files/paths.js';
 import type { FileTree } from './tree.js';
 
@@ -40,7 +41,9 @@ export function unreadEntry(path: string, isFinal: boolean): string | undefined 
   const isUnread =
     (AT_ROOT.test(entry) && (entry === path || !/\.md$/i.test(entry))) ||
     path.startsWith('.nx/version-plans/') ||
-    (!isFinal && entry !== path && (AROUND_IMAGES.test(entry) || (entry === 'docs' && TEXT.test(path))));
+    (!isFinal &&
+      entry !== path &&
+      ((AROUND_IMAGES.test(entry) && !otherLanguageOf(path)) || (entry === 'docs' && TEXT.test(path))));
   return isUnread ? entry : undefined;
 }
 

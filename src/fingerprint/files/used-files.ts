@@ -86,8 +86,11 @@ function addUsedFiles(
   for (const path of [...used.files, ...notes.filter((each) => tree.states.has(each))]) {
     if (waiverOf(path) !== 'other-dockerfile' && (all || isTaken(path))) collector.addFile(path, path);
   }
-  const isNamed = (name: string): boolean =>
-    name.includes('/') ? [...used.files].some((path) => isWithin(name, path)) : used.mentions(name);
+  const isNamed = (name: string): boolean => {
+    if (name.includes('/')) return [...used.files].some((path) => isWithin(name, path));
+    // A formatter that the build runs finds its settings by itself.
+    return used.mentions(name) || used.mentions(/prettier|biome|oxfmt/.exec(name)?.[0] ?? name);
+  };
   const names = new Set([...new Set(collector.unread.values())].filter(isNamed));
   for (const [path, name] of collector.unread) if (names.has(name)) collector.addFile(path, name);
 }

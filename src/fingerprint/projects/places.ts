@@ -29,6 +29,8 @@ const OUTPUT_FOLDER = /^(?:dist|build|out|lib|generated|\.next|\.output)(?:\/|$)
 /** A command with one of these may name a project by a plain word. */
 const SELECTS =
   /(?:^|[\s"'=])(?:--filter|--scope|--workspace|--projects?|--cwd|--prefix|-[wFC]|workspaces?|nx|turbo|cd)\b/;
+/** The files that a program runs with no word of them. */
+export const READ_UNASKED = { make: ['Makefile'], just: ['justfile', 'Justfile'] };
 const VARIABLE = /\$\{[^}]*\}?|\$\w+/g;
 
 /** Turns imports, paths and commands into the projects and files that they may mean. Paths run from the workspace root. */
@@ -91,7 +93,11 @@ export class Places {
   /** A path that a command or a setting gives, which may be that of a program. */
   addProgram(uses: Uses, path: string): void {
     this.addPath(uses, path);
-    if (this.#tree.states.has(path) && /\/|\.(?:[cm]?[jt]s|sh|bash|py)$/.test(path)) uses.loaded.add(path);
+    if (
+      this.#tree.states.has(path) &&
+      /\/|\.(?:[cm]?[jt]s|sh|bash|py|conf|ini)$|^(?:Makefile|[Jj]ustfile|Procfile)$/.test(path)
+    )
+      uses.loaded.add(path);
   }
 
   /** A quoted word, which need be neither a path nor a package. Settings name packages and programs with no import. */
@@ -127,6 +133,8 @@ export class Places {
   addCommands(uses: Uses, commands: string, isMoved: boolean = false): void {
     uses.commands.push(commands);
     const words = new Set(wordsOf(commands).flatMap((each) => each.split(':')));
+    for (const [program, files] of Object.entries(READ_UNASKED))
+      if (words.has(program)) for (const file of files) words.add(file);
     const entered = new Set<string>();
     for (const word of words) {
       const names = word.split('/').filter((name) => !/^\.{0,2}$/.test(name));

@@ -3,10 +3,12 @@ import { isWithin } from '../../files/paths.js';
 import type { Image } from '../../images/image.js';
 import type { Project } from '../../workspace/project.js';
 import { TSCONFIG_NAME } from '../../workspace/tsconfig.js';
+import { placedSources } from '../files/named-paths.js';
 import { unreadEntry } from '../files/unread.js';
 import type { WorkspaceFiles } from '../files/workspace-files.js';
 import { Uses } from './places.js';
 import { scriptsOf, scriptsRunBy } from './scripts.js';
+import { SHELL } from './uses.js';
 
 /** What an image uses of the workspace. */
 export interface Used {
@@ -54,7 +56,9 @@ export function findUsed(
 
   const projects = new Set<Project>();
   const files = new Set<string>();
-  const all = new Set([ofInstructions]);
+  // A script that is copied to another place is run under another path.
+  const copied = placedSources(image).filter(({ fixed }) => SHELL.test(fixed) && tree.states.has(fixed));
+  const all = new Set([ofInstructions, ...copied.map(({ fixed }) => reader.ofFile(fixed))]);
   const addProjects = (some: Iterable<Project>): void => {
     for (const project of dependencies.closure(some)) {
       projects.add(project);

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { codeOf } from '../../errors/failure.js';
+import { otherLanguageOf } from '../../files/languages.js';
 import { baseName, joinPath, parentOf, tidy } from '../../files/paths.js';
 import { decodeText } from '../../files/text.js';
 import type { Project, ProjectGraph } from '../../workspace/project.js';
@@ -15,7 +16,8 @@ const NO_CODE =
   /\.(?:md|txt|csv|snap|lock|map|svg|png|jpe?g|gif|webp|avif|ico|pdf|woff2?|ttf|otf|eot|mp[34]|webm|wav|zip|t?gz|jar|wasm|node|bin|onnx)$|(?:^|\/)(?:\.\w*ignore|package-lock\.json|pnpm-lock\.yaml|Dockerfile[^/]*)$|\.Dockerfile$|^\.yarn\//i;
 /** No build reads these, other than to check their types. */
 const FOR_TESTS = /\.(?:test|spec|e2e|cy|stories|bench)\.\w+$|(?:^|\/)(?:__tests__|__mocks__|\.storybook)\//;
-const SHELL = /\.(?:sh|bash|mk)$|(?:^|\/)(?:Makefile|[Jj]ustfile)$/;
+/** Scripts, and the settings of process managers, which hold commands too. */
+export const SHELL = /\.(?:sh|bash|mk|conf|ini)$|(?:^|\/)(?:Makefile|[Jj]ustfile|Procfile)$/;
 const ROOT_TSCONFIGS = ['tsconfig.base.json', 'tsconfig.json'];
 
 /** Reads code for what it uses of the workspace, whether or not a manifest declares that. Each file is read once a run. */
@@ -25,6 +27,7 @@ export class UsesReader {
   readonly #projects: ProjectGraph;
   readonly #filesOf: (project: Project) => readonly string[];
   readonly #tsconfigAt: (path: string) => Tsconfig;
+  readonly #languages = new Map<Project, string[]>();
   readonly #read = new Map<Project | string, Uses>();
 
   /** `filesOf` gives the files of a project that count. */
@@ -41,6 +44,7 @@ export class UsesReader {
       const isRead = (path: string): boolean =>
         !FOR_TESTS.test(path) && !(parentOf(path) === project.root && unreadEntry(baseName(path), false));
       const uses = this.#usesOf(this.#filesOf(project).filter(isRead), project.root);
+      if (!project.manifest) for (const other of this.#inSameLanguage(project)) uses.projects.add(other);
       // What a manifest depends on is in the graph already. Its settings for Nx and its scripts may name more.
       const scripts = scriptsOf(project.manifest);
       const started = [...scripts.keys()].filter((name) => !isForDevelopment(name));
@@ -69,6 +73,17 @@ export class UsesReader {
         this.places.addCommands(uses, text.replace(/^\s*#.*/gm, ''));
       return uses;
     });
+  }
+
+  /** The imports of another language are not read, so a project in it may use any other that is. */
+  #inSameLanguage(project: Project): Project[] {
+    const languagesOf = (each: Project): string[] =>
+      remembered(this.#languages, each, () => [
+        ...new Set(this.#filesOf(each).flatMap((path) => otherLanguageOf(path) ?? [])),
+      ]);
+    const own = languagesOf(project);
+    const others = own.length > 0 ? this.#projects.all.filter(({ root }) => root !== '') : [];
+    return others.filter((other) => languagesOf(other).some((language) => own.includes(language)));
   }
 
   /** `home` is the folder from which the files' tools are run. The files in it are settings. */

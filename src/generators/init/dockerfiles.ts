@@ -1,7 +1,9 @@
+import { readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Dockerfile, parseDockerfile } from '../../dockerfile/instructions.js';
 import { splitStages, type Stages } from '../../dockerfile/stages.js';
 import { Failure } from '../../errors/failure.js';
+import { joinPath, parentOf, tidy } from '../../files/paths.js';
 import { readText } from '../../files/text.js';
 import { nameInDockerfile } from '../../images/dockerfile-names.js';
 import { DOCKERFILE_LIMIT, refuseGarbled } from '../../images/read-images.js';
@@ -31,16 +33,22 @@ export function findAllDockerfiles(
   const publishesAny = declared.some(({ origin }) => origin === 'published');
   const dockerfiles: RepositoryDockerfile[] = [];
   const unreadable: string[] = [];
-  for (const path of repository.paths.filter(
-    (each) => named.has(each) || nameInDockerfile(each) !== undefined,
-  )) {
+  const paths = repository.paths.filter((path) => named.has(path) || nameInDockerfile(path) !== undefined);
+  const linked = paths
+    .filter((path) => repository.tree.isLink(path))
+    .map((path) => tidy(joinPath(parentOf(path), readlinkSync(join(repository.root, path)))));
+  for (const path of paths) {
     try {
       const parsed = parseDockerfile(readText(join(repository.root, path), DOCKERFILE_LIMIT) ?? '');
       refuseGarbled(parsed, path);
       const builds = declared.filter(({ dockerfile }) => dockerfile === path);
       const stages = splitStages(parsed, undefined, path);
       const file = { path, parsed, stages, builds };
-      dockerfiles.push({ ...file, leftOutFor: whyLeftOut(file, repository, publishesAny) });
+      const isShared = builds.length === 0 && linked.includes(path);
+      dockerfiles.push({
+        ...file,
+        leftOutFor: isShared ? 'others link to it' : whyLeftOut(file, repository, publishesAny),
+      });
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       unreadable.push(error.message);

@@ -12,8 +12,17 @@ import type { Repository } from './repository.js';
 /** Says whether a rule in the root's .dockerignore could hide something that a Dockerfile takes. */
 export type HidingTest = (rule: string) => boolean;
 
-const INSTALLS =
-  /\b(?:npm|pnpm|yarn|bun)\b[^&;|\n]*\s(?:ci|i|install|deploy|focus)\b|\byarn\s*(?:$|&&|;|--)/m;
+/** An install of all that a manifest lists: one with no package named, and not global. */
+const INSTALLS = new RegExp(
+  [
+    /\b(?:npm|pnpm|yarn|bun)\b[^&;|\n]*\s(?:ci|i|install)(?:[ \t]+(?:(?:--filter|--workspace|--prefix|--omit|-[wFC])[ \t]+\S+|-(?!g\b|-global)[^\s&;|]+))*[ \t]*(?:$|[&;|])/,
+    /\b(?:pnpm|yarn)\b[^&;|\n]*\s(?:deploy|focus)\b/,
+    /(?:^|&&|;)\s*yarn(?:[ \t]+--\S+)*[ \t]*(?:$|[&;|])/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'm',
+);
 const INSTALLED = /node_modules|\.yarn/;
 const NEVER_READ = /cache|\.turbo|\.nx|\.log/;
 
@@ -25,7 +34,7 @@ export async function readHidingTest(
   const tests: HidingTest[] = [];
   for (const file of dockerfiles.filter(({ path }) => !repository.has(path + DOCKERIGNORE))) {
     const variants = variantsOf(file, {
-      projects: repository.projects,
+      ...repository,
       served: new Set(),
       needed: new Set(),
     });

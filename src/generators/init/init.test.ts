@@ -72,6 +72,31 @@ describe("a user's edits are kept", () => {
   });
 });
 
+test.each<[string, Files, Files, string]>([
+  [
+    'a new app of a shared Dockerfile',
+    { Dockerfile: dockerfile('ARG APP', 'COPY apps/$APP .') },
+    { 'apps/job/package.json': manifest('job') },
+    'Dockerfile also builds job.',
+  ],
+  [
+    'a Dockerfile that a pattern finds and that needs another context',
+    { 'apps/api/Dockerfile': OWN, 'apps/web/Dockerfile': OWN },
+    { 'apps/web/Dockerfile': copying('web') },
+    'web: its sources are not in its context. Set "context": "root"',
+  ],
+  [
+    'a source that is ignored',
+    { ...IN_PROJECTS, 'k8s/a.yaml': '' },
+    { 'ops/Dockerfile': dockerfile('COPY k8s /k8s') },
+    'copies k8s, which "ignoreFiles"',
+  ],
+])('a later run mentions %s', async (_, before, added, warning) => {
+  const { box } = await afterInit(before);
+  expect((await initIn(box)).warnings).toEqual([]);
+  expect((await initIn(box.write(added))).warnings).toEqual([expect.stringContaining(warning)]);
+});
+
 test('it needs no Nx, whatever plugins there are, and no package.json', async () => {
   const withPlugin = await afterInit({ ...IN_PROJECTS, 'nx.json': { plugins: ['./absent.js'] } });
   expect(withPlugin.images).toHaveLength(2);
@@ -163,6 +188,24 @@ describe('what cannot shape an image', () => {
       { ...workspace(), 'apps/api/index.js': "read('k8s/deployment.yaml')" },
       ['apps/api/k8s'],
     ],
+    [
+      'a command in the code does',
+      { ...workspace(), 'apps/api/index.js': "exec('kubectl apply -f ./k8s/')" },
+      ['apps/api/k8s'],
+    ],
+    [
+      'a Makefile runs it',
+      { ...workspace({ build: 'make' }), Makefile: 'all:\n\tnpx prettier -w dist' },
+      ['prettier', '.prettierrc'],
+    ],
+    [
+      'a task that the build depends on does',
+      {
+        ...workspace({ tidy: 'prettier -w gen' }),
+        'turbo.json': { tasks: { build: { dependsOn: ['^tidy'] } } },
+      },
+      ['prettier', '.prettierrc'],
+    ],
   ])('still counts where %s', async (_, files, counted) => {
     const { config } = await afterInit(files);
     expect([config.ignorePackages, config.ignoreFiles].flat()).toEqual(
@@ -198,6 +241,11 @@ describe('a new .dockerignore', () => {
     [
       'the build installs nothing',
       { Dockerfile: copying('api') },
+      PATHS.filter((path) => /node_modules|env/.test(path)),
+    ],
+    [
+      'it installs only a tool',
+      { Dockerfile: dockerfile('RUN npm i -g pm2 && npm install sharp', 'COPY apps/api /app') },
       PATHS.filter((path) => /node_modules|env/.test(path)),
     ],
     [

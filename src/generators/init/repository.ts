@@ -32,6 +32,7 @@ export async function readRepository(checkout: Checkout): Promise<Repository> {
     places: new Places(tree, workspace.projects),
     paths: [...files.keys()].sort(),
     slug: /^https?:\/\/[^/]+\/(.+)/.exec(webAddress(remote?.url ?? '') ?? '')?.[1],
+    variables: {},
     has: (path) => files.has(path),
     holds: (path) => tree.filesAt(path).length > 0,
     text: (path) => readText(join(root, path)) ?? '',

@@ -1,4 +1,5 @@
 import { listed } from '../../errors/wording.js';
+import type { Image } from '../../images/image.js';
 import { oneLine } from '../../report/printer.js';
 import { align } from '../../report/summary.js';
 import { isKnown, type DeclaredBuild, repositoryIn } from './builds/declared-build.js';
@@ -24,12 +25,8 @@ export interface InitResult {
   next: string[];
 }
 
-export function nextCommands(
-  hasImages: boolean,
-  hasRegistry: boolean,
-  builds: readonly DeclaredBuild[],
-): string[] {
-  if (!hasImages) return ['npx lerna-docker dockerfile <project>'];
+export function nextCommands(images: readonly Image[], builds: readonly DeclaredBuild[]): string[] {
+  if (images.length === 0) return ['npx lerna-docker dockerfile <project>'];
   const homes = builds
     .flatMap(({ references }) =>
       references.map((reference) => repositoryIn(reference).replace(/\/?[^/]*$/, '')),
@@ -38,7 +35,7 @@ export function nextCommands(
   const count = (home: string): number => homes.filter((each) => each === home).length;
   const [usual = '<registry.host>/<team>'] = homes.toSorted((a, b) => count(b) - count(a));
   const [, host = 'docker.io', prefix] = /^(?:([^/]*[.:][^/]*|localhost)(?:\/|$))?(.*)$/.exec(usual) ?? [];
-  const variables = hasRegistry
+  const variables = images.every(({ options }) => options.registry)
     ? ''
     : `DOCKER_REGISTRY=${host} ${prefix ? `DOCKER_IMAGE_PREFIX=${prefix} ` : ''}`;
   return ['npx lerna-docker inputs', `${variables}npx lerna-docker plan`];

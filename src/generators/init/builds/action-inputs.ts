@@ -25,7 +25,8 @@ export function buildOfInputs(inputs: JsonObject, file: string): DeclaredBuild {
       INPUTS[name].test(key.toLowerCase()) && value ? [value] : [],
     );
   const text = (name: keyof typeof INPUTS): string | undefined => itemsOf(input(name))[0];
-  const context = placed('', (text('context') ?? '.').replace(/^\{\{defaultContext\}\}:?/, './'));
+  const [, inGit, folder = ''] = /^(\{\{ *defaultContext *\}\}:?)?(.*)$/s.exec(text('context') ?? '.') ?? [];
+  const context = placed('', folder);
   const outputs = itemsOf(inputs.outputs).join();
   const exported = [...outputs.matchAll(/\bname=([^,"]+)/g)].map(([, name = '']) => name);
   const written = text('file');
@@ -38,7 +39,10 @@ export function buildOfInputs(inputs: JsonObject, file: string): DeclaredBuild {
   return {
     origin: pushes ? 'published' : 'check',
     ...{ file, context },
-    dockerfile: written === undefined ? placed(context, 'Dockerfile') : placed('', written),
+    dockerfile:
+      written === undefined
+        ? placed(context, 'Dockerfile')
+        : placed(inGit === undefined ? '' : context, written),
     target: text('target'),
     buildArgs: pairsOf(input('args')[0]),
     buildContexts: placedPairs('', input('contexts')[0]),

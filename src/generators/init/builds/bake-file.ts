@@ -6,7 +6,7 @@ import { HCL_FUNCTIONS } from './hcl-functions.js';
 import { bodyOf, type HclNode, parseHcl } from './hcl-syntax.js';
 import { combinationsOf, itemsOf, mapValues, scalar } from './values.js';
 
-/** What some Bake files define, with the defaults of their variables put in. */
+/** What some Bake files define, with their variables put in. */
 export interface BakeFile {
   /** Each target's own attributes, with one target for each row of a matrix. */
   targets: Map<string, JsonObject>;
@@ -26,12 +26,15 @@ const MOST_STEPS = 1_000_000;
 const MOST_DEPTH = 50;
 
 /** Later files are laid over earlier ones. */
-export async function readBakeFiles(texts: readonly [file: string, text: string][]): Promise<BakeFile> {
+export async function readBakeFiles(
+  texts: readonly [file: string, text: string][],
+  env: Readonly<Record<string, string>>,
+): Promise<BakeFile> {
   const nodes: HclNode[] = [];
   for (const [file, text] of texts)
     nodes.push(...(await parseHcl(file.endsWith('.json') ? asHcl(parseJson(text, file)) : text, file)));
   const blocks = nodes.filter(({ type }) => type === 'block').map(blockOf);
-  const scope = scopeOf(blocks, attributesIn(nodes), texts.map(([file]) => file).join(' and '));
+  const scope = scopeOf(blocks, attributesIn(nodes), env, texts.map(([file]) => file).join(' and '));
 
   const targets = new Map<string, JsonObject>();
   const grouped = new Set<string>();
@@ -70,7 +73,12 @@ function attributesIn(nodes: readonly HclNode[]): Attributes {
   );
 }
 
-function scopeOf(blocks: readonly Block[], globals: Attributes, files: string): HclScope {
+function scopeOf(
+  blocks: readonly Block[],
+  globals: Attributes,
+  env: Readonly<Record<string, string>>,
+  files: string,
+): HclScope {
   const find = (type: string, label: string): Attributes | undefined =>
     blocks.findLast((block) => block.type === type && block.label === label)?.attributes;
   let [steps, depth] = [0, 0];
@@ -89,7 +97,12 @@ function scopeOf(blocks: readonly Block[], globals: Attributes, files: string): 
       if (Object.hasOwn(globals, name)) return nested(globals[name], scope);
       const variable = find('variable', name);
       // One with no default is meant to be given.
-      if (variable) return nested(variable.default, scope) ?? unknown(name);
+      if (variable)
+        return (
+          (Object.hasOwn(env, name) ? env[name] : undefined) ??
+          nested(variable.default, scope) ??
+          unknown(name)
+        );
       if (name !== 'target') return unknown(name);
       return Object.fromEntries(blocks.map(({ label }) => [label, { name: label }]));
     },

@@ -23,7 +23,10 @@ export const bakeReader: BuildReader = {
     if (together[0] !== path) return [];
     // Its parser is large, and few workspaces have such a file.
     const { readBakeFiles, mergeTargets } = await import('./bake-file.js');
-    const { targets, grouped } = await readBakeFiles(together.map((file) => [file, files.text(file)]));
+    const { targets, grouped } = await readBakeFiles(
+      together.map((file) => [file, files.text(file)]),
+      files.variables,
+    );
     const resolve = (name: string, depth: number = 0): JsonObject => {
       const own = targets.get(name) ?? {};
       const inherited = depth < MOST_INHERITED ? itemsOf(own.inherits) : [];

@@ -3,16 +3,7 @@ import { joinPath, parentOf } from '../../../files/paths.js';
 import { parseLenientYaml } from '../../../files/yaml.js';
 import { purposeOf } from '../purpose.js';
 import type { BuildReader, DeclaredBuild, RepositoryFiles } from './declared-build.js';
-import {
-  itemsOf,
-  mapTexts,
-  mapValues,
-  pairsOf,
-  placed,
-  placedPairs,
-  scalar,
-  withDefaults,
-} from './values.js';
+import { itemsOf, mapTexts, mapValues, pairsOf, placed, placedPairs, scalar, interpolate } from './values.js';
 
 const BASE_FILES = ['compose.yaml', 'compose.yml', 'docker-compose.yml', 'docker-compose.yaml'];
 const MOST_EXTENDS = 8;
@@ -37,8 +28,12 @@ export const composeReader: BuildReader = {
     };
     const folder = parentOf(path);
     const base = BASE_FILES.map((name) => joinPath(folder, name)).find((file) => files.has(file));
+    const forProduction = files.paths.find(
+      (file) => parentOf(file) === folder && /compose[.-]prod(?:uction)?\.ya?ml$/.test(file),
+    );
     return Object.keys(servicesIn(path)).flatMap((name) => {
       const own = serviceIn(path, name, servicesIn, files);
+      if (path === base && forProduction && objectOf(servicesIn(forProduction)[name]).build) return [];
       // A file such as compose.prod.yaml may be laid over the folder's main one.
       const isOverlay = base !== undefined && base !== path && !own.build?.context && !own.build?.dockerfile;
       const service = isOverlay && own.build ? merge(serviceIn(base, name, servicesIn, files), own) : own;
@@ -60,7 +55,9 @@ function serviceIn(
     image,
     build,
     extends: parent,
-  } = mapTexts({ image: written.image, build: written.build, extends: written.extends }, withDefaults);
+  } = mapTexts({ image: written.image, build: written.build, extends: written.extends }, (text) =>
+    interpolate(text, files.variables),
+  );
   const section = typeof build === 'string' ? { context: build } : objectOf(build);
   const context = scalar(section.context);
   const own: Service = {

@@ -42,6 +42,8 @@ export interface RepositoryFiles {
   text: (path: string) => string;
   /** The `owner/name` of the git remote. */
   slug?: string;
+  /** The environment in which workflows push with Bake or Compose. Their reader fills it, and comes first. */
+  variables: Record<string, string>;
 }
 
 export const UNKNOWN = /\uE000\w*\uE001/g;

@@ -51,7 +51,7 @@ test.each<Row>([
   [
     'a file for production that is laid over the main one',
     {
-      'docker-compose.yml': { services: { shop: { build: { context: '.', target: 'dev' } } } },
+      'docker-compose.yml': { services: { shop: { build: { context: '.', target: 'two' } } } },
       'docker-compose.prod.yml': { services: { shop: { build: { target: 'one' } } } },
       'docker-compose.dev.yml': { services: { shop: { build: { target: 'one', args: { COLOR: 'grey' } } } } },
     },
@@ -221,6 +221,60 @@ test.each<Row>([
       ),
     },
     { shop: 'Dockerfile - . --target=one' },
+  ],
+  [
+    'what a script of the repository builds, in subshells and under a second tag',
+    {
+      ...workflow({ steps: [{ run: 'bash ops/push.sh' }] }),
+      'apps/api/Dockerfile': dockerfile('COPY . .'),
+      'ops/push.sh': lines(
+        '(cd apps/api && docker --log-level=debug build -t acme/backend .)',
+        'docker build --target one -t tmp .',
+        'docker tag tmp acme/shop:1',
+        'docker push acme/shop:1',
+      ),
+    },
+    { backend: 'apps/api/Dockerfile api apps/api', shop: 'Dockerfile - . --target=one' },
+  ],
+  [
+    'the paths of a checkout in a folder, and a variable that an earlier step sets',
+    workflow({
+      env: { COLOR: 'grey' },
+      steps: [
+        { uses: 'actions/checkout@v4', with: { path: 'src' } },
+        { run: 'echo "COLOR=red" >> $GITHUB_ENV' },
+        push({
+          context: 'src',
+          file: 'src/Dockerfile',
+          tags: 'acme/shop',
+          'build-args': 'COLOR=${{ env.COLOR }}',
+        }),
+      ],
+    }),
+    { shop: 'Dockerfile - . COLOR=red' },
+  ],
+  [
+    'a file within its git context',
+    {
+      Dockerfile: null,
+      'apps/web/Dockerfile.prod': STAGES,
+      ...workflow({
+        steps: [push({ context: '{{defaultContext}}:apps/web', file: 'Dockerfile.prod', tags: 'acme/shop' })],
+      }),
+    },
+    { shop: 'apps/web/Dockerfile.prod web apps/web' },
+  ],
+  [
+    'its variables to Bake and Compose',
+    {
+      ...workflow({ env: { STAGE: 'one', COLOR: 'red' }, steps: [{ uses: 'docker/bake-action@v6' }] }),
+      'docker-bake.hcl': 'variable "STAGE" { default = "dev" }\ntarget "shop" { target = STAGE }',
+      'apps/api/Dockerfile': dockerfile('ARG COLOR'),
+      'compose.yaml': {
+        services: { api: { build: { context: 'apps/api', args: ['COLOR=${COLOR:-grey}'] } } },
+      },
+    },
+    { shop: 'Dockerfile - . --target=one', api: 'apps/api/Dockerfile api apps/api COLOR=red' },
   ],
 ])('a workflow gives %s', gives);
 

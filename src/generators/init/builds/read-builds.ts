@@ -29,9 +29,12 @@ export interface DeclaredBuilds {
 export async function readDeclaredBuilds(files: RepositoryFiles): Promise<DeclaredBuilds> {
   const declared: DeclaredBuild[] = [];
   const unreadable = new Set<string>();
-  for (const path of files.paths) {
+  const jobs = READERS.flatMap((reader) =>
+    files.paths.filter((path) => reader.reads(path)).map((path) => ({ reader, path })),
+  );
+  for (const { reader, path } of jobs) {
     try {
-      declared.push(...((await READERS.find((reader) => reader.reads(path))?.read(path, files)) ?? []));
+      declared.push(...(await reader.read(path, files)));
     } catch (error) {
       // The stack or a string runs out on a file that is nested or repeats itself without end.
       if (error instanceof RangeError) unreadable.add(`Cannot read ${path}: it is nested too deeply.`);

@@ -1,12 +1,16 @@
 import { parse } from 'shell-quote';
-import { type DeclaredBuild, unknown } from './declared-build.js';
+import { type DeclaredBuild, isKnown, type RepositoryFiles, unknown } from './declared-build.js';
 import { itemsOf, pairsOf, placed, placedPairs } from './values.js';
 
-const BUILDS = /^(?:(?:docker|podman|depot)(?: buildx| image)? build|buildah (?:bud|build))(?= |$)/;
+const BUILDS =
+  /^(?:(?:docker|podman|depot)(?: --[\w-]+=\S+)*(?: buildx| image)? build|buildah (?:bud|build))(?= |$)/;
+export const PUSHES = /\b(?:docker|podman|buildah)(?: image)? push\b/;
 const SWITCHES =
   /^(?:-q|--(?:push|load|no-cache|pull|quiet|rm|force-rm|squash|compress|layers|debug|check|save|sbom|provenance))$/;
 const SHORT_FLAGS: Record<string, string> = { '-f': '--file', '-t': '--tag', '-o': '--output' };
 const MOST_LINE_LENGTH = 10_000;
+
+const MOST_SCRIPTS = 3;
 
 /** A script, with the folder and the variables that it starts with. */
 export interface Script {
@@ -16,32 +20,57 @@ export interface Script {
   env: Record<string, string>;
 }
 
-/** The builds that a script's `docker build` commands and their like run. It follows `cd` and plain assignments. */
-export function buildsInScript({ file, text, folder: start, env: given }: Script): DeclaredBuild[] {
-  if (!/\b(?:build|bud)\b/.test(text)) return [];
-  const env = new Map(Object.entries(given));
-  let folder = start;
+/**
+ * The builds that a script's `docker build` commands and their like run. It follows changes of folder, plain assignments,
+ * `docker tag`, and the scripts of the repository that it calls.
+ */
+export function buildsInScript(script: Script, files: RepositoryFiles, depth: number = 0): DeclaredBuild[] {
+  const { file, text } = script;
+  if (!/\b(?:build|bud)\b|\.sh\b/.test(text)) return [];
+  const env = new Map(Object.entries(script.env));
+  const earlier: string[] = [];
+  let { folder } = script;
   const builds: DeclaredBuild[] = [];
+  const run = ([first = '', ...rest]: string[]): void => {
+    if (first === '(' || first === 'pushd') earlier.push(folder);
+    if (first === ')' || first === 'popd') folder = earlier.pop() ?? folder;
+    // After `cd "$(dirname "$0")/.."`, a script is most often at the root.
+    if (first === 'cd' || first === 'pushd')
+      folder = depth > 0 && !isKnown(rest[0] ?? '') ? '' : placed(folder, rest[0] ?? '.');
+    const line = [first, ...rest].join(' ');
+    const program = BUILDS.exec(line)?.[0];
+    if (program) builds.push(...buildOf(rest.slice(program.split(' ').length - 1), file, folder));
+    const [, source = '', tag = ''] = /^(?:docker|podman)(?: image)? tag (\S+) (\S+)$/.exec(line) ?? [];
+    for (const { references } of builds) if (references.includes(source)) references.unshift(tag);
+    const called = placed(folder, /^(?:ba)?sh$/.test(first) ? (rest[0] ?? '') : first);
+    if (called.endsWith('.sh') && files.has(called) && depth < MOST_SCRIPTS)
+      builds.push(
+        ...buildsInScript(
+          { file, folder, text: files.text(called), env: Object.fromEntries(env) },
+          files,
+          depth + 1,
+        ),
+      );
+  };
   for (const line of text.replace(/\\\n/g, ' ').split('\n')) {
     for (const command of commandsIn(line.slice(0, MOST_LINE_LENGTH), env)) {
       const at = command.findIndex((word) => !/^(?:\w+=|(?:sudo|export|do|then|time)$)/.test(word));
-      const words = at < 0 ? [] : command.slice(at);
-      if (at < 0) for (const [name, value] of Object.entries(pairsOf(command))) env.set(name, value);
-      if (words[0] === 'cd') folder = placed(folder, words[1] ?? '.');
-      const program = BUILDS.exec(words.join(' '))?.[0];
-      if (program) builds.push(...buildOf(words.slice(program.split(' ').length), file, folder));
+      if (at >= 0) run(command.slice(at));
+      else for (const [name, value] of Object.entries(pairsOf(command))) env.set(name, value);
     }
   }
-  return builds;
+  return PUSHES.test(text) ? builds.map((build) => ({ ...build, origin: 'published' })) : builds;
 }
 
+/** The commands of a line, each as its words. A parenthesis is a command of its own. */
 function commandsIn(line: string, env: ReadonlyMap<string, string>): string[][] {
   const commands: string[][] = [[]];
   const plain = line.replace(/\$\(pwd\)/g, '.').replace(/\$\([^()]*\)|`[^`]*`/g, unknown('command'));
+  const valueOf = (name: string): string => env.get(name) ?? (name === 'PWD' ? '.' : unknown(name));
   try {
-    for (const token of parse(plain, (name) => env.get(name) ?? (name === 'PWD' ? '.' : unknown(name)))) {
+    for (const token of parse(plain, valueOf)) {
       if (typeof token === 'string') commands.at(-1)?.push(token);
-      else commands.push([]);
+      else commands.push(...('op' in token && ['(', ')'].includes(token.op) ? [[token.op]] : []), []);
     }
   } catch {
     // It refuses substitutions that a shell may know.

@@ -1,9 +1,9 @@
 import { type JsonObject, objectOf, parseJson } from '../../../files/json.js';
 import { joinPath, parentOf } from '../../../files/paths.js';
 import { buildOfInputs } from './action-inputs.js';
-import type { BuildReader, DeclaredBuild } from './declared-build.js';
+import type { BuildReader, DeclaredBuild, RepositoryFiles } from './declared-build.js';
 import { buildsInScript } from './shell.js';
-import { itemsOf, mapTexts, placed, scalar, withDefaults } from './values.js';
+import { itemsOf, mapTexts, placed, scalar, interpolate } from './values.js';
 
 /** Reads package scripts, Nx's commands and the targets of `@nx-tools/nx-container`. */
 export const taskReader: BuildReader = {
@@ -15,16 +15,18 @@ export const taskReader: BuildReader = {
     const json = parseJson(text, file);
     const folder = parentOf(file);
     const targets = Object.values(objectOf(json.targets ?? objectOf(json.nx).targets)).map(objectOf);
-    return [
+    const builds = [
       ...itemsOf(Object.values(objectOf(json.scripts))).flatMap((script) =>
-        buildsInScript({ file, text: script, folder, env: {} }),
+        buildsInScript({ file, text: script, folder, env: {} }, files),
       ),
-      ...targets.flatMap((target) => buildsOfTarget(target, file)),
+      ...targets.flatMap((target) => buildsOfTarget(target, file, files)),
     ];
+    // Nothing says that CI runs these.
+    return builds.map((build) => (build.origin === 'published' ? { ...build, origin: 'check' } : build));
   },
 };
 
-function buildsOfTarget(target: JsonObject, file: string): DeclaredBuild[] {
+function buildsOfTarget(target: JsonObject, file: string, files: RepositoryFiles): DeclaredBuild[] {
   const folder = parentOf(file);
   const options = mapTexts(
     {
@@ -40,10 +42,18 @@ function buildsOfTarget(target: JsonObject, file: string): DeclaredBuild[] {
       images: objectOf(options.metadata).images,
       ...options,
     };
-    return [{ ...buildOfInputs(mapTexts(inputs, withDefaults), file), origin: 'nx' }];
+    return [
+      {
+        ...buildOfInputs(
+          mapTexts(inputs, (text) => interpolate(text)),
+          file,
+        ),
+        origin: 'nx',
+      },
+    ];
   }
   const commands = [options.command, options.commands].flat().map((each) => objectOf(each).command ?? each);
   return itemsOf(commands).flatMap((text) =>
-    buildsInScript({ file, text, folder: placed('', scalar(options.cwd) ?? ''), env: {} }),
+    buildsInScript({ file, text, folder: placed('', scalar(options.cwd) ?? ''), env: {} }, files),
   );
 }

@@ -48,14 +48,18 @@ export function mapTexts<T>(value: T, change: (text: string) => string, depth: n
   return isObject(value) ? (mapValues(value, inner) as T) : value;
 }
 
-/** Puts in the defaults of `${NAME:-default}` and its like, as Compose does with an empty environment. */
-export function withDefaults(text: string): string {
+/** Puts in the values of `$NAME`, `${NAME:-default}` and their like, as Compose does. */
+export function interpolate(text: string, env: Readonly<Record<string, string>> = {}): string {
   const innermost = /\$(\w+)|\$\{(\w+)(?::?([-?+])([^${}]*))?\}/g;
   let [before, after] = ['', text.replaceAll('$$', '\0')];
   while (after !== before) {
     before = after;
-    after = before.replace(innermost, (_, bare?: string, name?: string, sign?: string, rest?: string) =>
-      sign === '-' && rest ? rest : unknown(bare ?? name ?? ''),
+    after = before.replace(
+      innermost,
+      (_, bare?: string, name?: string, sign?: string, rest?: string) =>
+        (sign !== '+' && env[bare ?? name ?? '']?.replaceAll('$', '\0')) ||
+        (sign === '-' && rest) ||
+        unknown(bare ?? name ?? ''),
     );
   }
   return after.replaceAll('\0', '$');

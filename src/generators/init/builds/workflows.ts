@@ -1,5 +1,5 @@
 import { type JsonObject, objectOf } from '../../../files/json.js';
-import { baseName } from '../../../files/paths.js';
+import { baseName, isWithin } from '../../../files/paths.js';
 import { parseLenientYaml } from '../../../files/yaml.js';
 import { buildOfInputs, namesDockerfile } from './action-inputs.js';
 import {
@@ -9,12 +9,13 @@ import {
   type RepositoryFiles,
   unknown,
 } from './declared-build.js';
-import { buildsInScript } from './shell.js';
-import { itemsOf, pairsOf, placed, scalar } from './values.js';
+import { buildsInScript, PUSHES } from './shell.js';
+import { itemsOf, mapValues, pairsOf, placed, scalar } from './values.js';
 import { type Contexts, inputsOf, rowsOf, withValues } from './workflow-values.js';
 
 const WORKFLOW = /^\.github\/workflows\/[^/]+\.ya?ml$/;
 const BUILD_ACTION = /\/(?:build-push-action|buildah-build)\b/;
+const RUNS_FILE = /\/bake-action|\b(?:buildx|depot) bake\b|\bdocker[ -]compose\b.* build\b/;
 const FOR_PREVIEWS = /(?:^|[-_.])(?:preview|staging|nightly|canary|dev|develop|pr)[-_.]/;
 const MOST_CALLS = 4;
 
@@ -90,24 +91,55 @@ function withEnv(contexts: Contexts, { env }: JsonObject): Contexts {
 function buildsInSteps(written: unknown, place: Place, folder: string = ''): DeclaredBuild[] {
   const steps = [written].flat().map(objectOf);
   const outputs: JsonObject = {};
+  const env = { ...place.contexts.env };
   let described: string[] = [];
+  let checkout = '';
   const builds = steps.flatMap((raw) => {
-    const contexts = withEnv({ ...place.contexts, steps: outputs }, raw);
+    const contexts = withEnv({ ...place.contexts, env, steps: outputs }, raw);
     const step = withValues(raw, contexts);
-    if (scalar(step.uses)?.includes('/metadata-action')) {
-      const images = itemsOf(objectOf(step.with).images, /[\n,]/);
-      described = images.map((image) => `${image.replace(/^name=/, '')}:${unknown('tag')}`);
+    const [uses = '', script = '', inputs] = [scalar(step.uses), scalar(step.run), objectOf(step.with)];
+    if (uses.includes('/metadata-action')) {
+      described = itemsOf(inputs.images, /[\n,]/).map(
+        (image) => `${image.replace(/^name=/, '')}:${unknown('tag')}`,
+      );
       outputs[scalar(step.id) ?? ''] = { outputs: { tags: described.join('\n') } };
     }
-    // Tags that are computed in some other way most likely start from the last of these.
-    return buildsInStep(step, { ...place, contexts }, folder).map((build) =>
-      build.references.some(nameIn) ? build : { ...build, references: [...build.references, ...described] },
-    );
+    if (uses.startsWith('actions/checkout') && !inputs.repository)
+      checkout = placed('', scalar(inputs.path) ?? '');
+    if (RUNS_FILE.test(`${uses} ${script}`) && /push|bake-action/.test(uses + script))
+      Object.assign(place.files.variables, pairsOf(contexts.env));
+    Object.assign(env, exportedBy(script, step.if !== undefined));
+    return buildsInStep(step, { ...place, contexts }, folder).map((build) => ({
+      ...(checkout === '' ? build : withinFolder(build, checkout)),
+      // Tags that are computed in some other way most likely start from the last of these.
+      references: build.references.some(nameIn) ? build.references : [...build.references, ...described],
+    }));
   });
-  const pushesLater = steps.some(({ run, uses }) =>
-    /\b(?:docker|podman|buildah)(?: image)? push\b|\/push-to-registry/.test(scalar(run ?? uses) ?? ''),
+  const pushesLater = steps.some(
+    ({ run, uses }) => PUSHES.test(scalar(run) ?? '') || scalar(uses)?.includes('/push-to-registry'),
   );
   return pushesLater ? builds.map((build) => ({ ...build, origin: 'published' })) : builds;
+}
+
+/** The variables that a script sets for the steps after it. */
+function exportedBy(script: string, isConditional: boolean): Record<string, string> {
+  const isSure = !isConditional && !/\b(?:if|case)\b/.test(script);
+  const lines = [...script.matchAll(/\b(\w+)=(.*?)["']? *>> *"?\$\{?GITHUB_ENV/g)];
+  return Object.fromEntries(
+    lines.map(([, name = '', value = '']) => [name, isSure && !/[$`"']/.test(value) ? value : unknown(name)]),
+  );
+}
+
+/** A build whose paths start above the folder that the repository is checked out in. */
+function withinFolder(build: DeclaredBuild, checkout: string): DeclaredBuild {
+  const inside = (path: string): string =>
+    isWithin(checkout, path) ? path.slice(checkout.length + 1) : path;
+  return {
+    ...build,
+    dockerfile: inside(build.dockerfile),
+    context: build.context && inside(build.context),
+    buildContexts: mapValues(build.buildContexts, (path) => inside(path) || '.'),
+  };
 }
 
 function buildsInStep(step: JsonObject, place: Place, folder: string): DeclaredBuild[] {
@@ -116,12 +148,8 @@ function buildsInStep(step: JsonObject, place: Place, folder: string): DeclaredB
   const inputs = objectOf(step.with);
   if (text !== undefined) {
     const env = { GITHUB_SHA: '{sha}', GITHUB_WORKSPACE: '.', ...pairsOf(contexts.env) };
-    return buildsInScript({
-      file,
-      text,
-      env,
-      folder: placed('', scalar(step['working-directory']) ?? folder),
-    });
+    const start = placed('', scalar(step['working-directory']) ?? folder);
+    return buildsInScript({ file, text, env, folder: start }, files);
   }
   const local = ['action.yml', 'action.yaml']
     .map((name) => placed(uses, name))

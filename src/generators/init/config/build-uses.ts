@@ -1,7 +1,8 @@
-import { objectOf } from '../../../files/json.js';
+import { join } from 'node:path';
+import { type JsonObject, objectOf, readJson } from '../../../files/json.js';
 import { baseName, joinPath, parentOf } from '../../../files/paths.js';
 import { overlapOf, placedSources } from '../../../fingerprint/files/named-paths.js';
-import { Uses } from '../../../fingerprint/projects/places.js';
+import { READ_UNASKED, Uses } from '../../../fingerprint/projects/places.js';
 import { wordsOf } from '../../../fingerprint/projects/references.js';
 import { scriptsOf } from '../../../fingerprint/projects/scripts.js';
 import { isRootSetting } from '../../../fingerprint/projects/used.js';
@@ -42,7 +43,7 @@ export function readBuildUses(
   const reader = new UsesReader(tree, projects, (project) =>
     tree.filesOf(project).filter((path) => !purposeOfFolder(parentOf(path)) && !FOR_TESTS.test(path)),
   );
-  const scripts = [{ root: '', manifest, targets: {} }, ...own].flatMap(tasksOf);
+  const scripts = [{ root: '', manifest, targets: sharedTargets(repository) }, ...own].flatMap(tasksOf);
 
   // A script may be run wherever a command has its name as a word, be that through npm, Nx, Lerna or Turborepo.
   const follow = (
@@ -53,9 +54,13 @@ export function readBuildUses(
     const loaded = new Map<string, Uses>();
     const add = (command: string, folder: string): void => {
       reader.places.addCommands(uses, command);
-      for (const word of wordsOf(command)) {
+      const own = wordsOf(command);
+      const unasked = Object.entries(READ_UNASKED).flatMap(([program, files]) =>
+        own.includes(program) ? files : [],
+      );
+      for (const word of [...own, ...unasked]) {
         reader.places.addProgram(uses, joinPath(folder, word));
-        for (const part of [word, word.replace(/^.*?:/, '')]) asked.add(part);
+        for (const part of [word, word.replace(/^.*?:/, ''), word.replace(/^\^|^.*#/, '')]) asked.add(part);
         words.add(baseName(word).replace(/(?<=.)@.*/, ''));
       }
       for (const path of [...uses.loaded].filter((each) => !loaded.has(each))) {
@@ -115,4 +120,17 @@ function tasksOf({
     return [name, `${JSON.stringify(words)} ${String(executor).replace(/.*\/|:.*/g, '')}`];
   });
   return [...scriptsOf(manifest), ...ofTargets].map(([name, command]) => ({ name, command, folder: root }));
+}
+
+/** What nx.json and turbo.json say of the tasks of every project. */
+function sharedTargets({ root, nxJson }: Repository): JsonObject {
+  const turbo = readJson(join(root, 'turbo.json')) ?? readJson(join(root, 'turbo.jsonc'));
+  const all = [nxJson?.targetDefaults, turbo?.tasks, turbo?.pipeline].flatMap((tasks) =>
+    Object.entries(objectOf(tasks)),
+  );
+  const dependsOn = (name: string): unknown[] =>
+    all.filter(([key]) => key.replace(/^.*#/, '') === name).map(([, task]) => objectOf(task).dependsOn);
+  return Object.fromEntries(
+    all.map(([key]) => key.replace(/^.*#/, '')).map((name) => [name, { dependsOn: dependsOn(name) }]),
+  );
 }

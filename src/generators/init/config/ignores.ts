@@ -1,7 +1,9 @@
 import type { Options } from '../../../config/options.js';
 import { globTest, optionTest } from '../../../files/globs.js';
 import { objectOf } from '../../../files/json.js';
+import { otherLanguageOf } from '../../../files/languages.js';
 import { baseName, isWithin, parentOf } from '../../../files/paths.js';
+import { linesOf, tryGit } from '../../../git/run.js';
 import type { Image } from '../../../images/image.js';
 import type { Repository } from '../repository.js';
 import { readBuildUses } from './build-uses.js';
@@ -12,10 +14,10 @@ const DEPLOYMENT_FOLDER =
 const MANIFEST = /\.(?:ya?ml|tf|tfvars|tpl|md)$|\.terraform\.lock\.hcl$/;
 
 /** What the workspace has that cannot shape an image, less all that a build may use. */
-export function inferIgnores(
+export async function inferIgnores(
   images: readonly Image[],
   repository: Repository,
-): Pick<Options, 'ignorePackages' | 'ignoreFiles'> {
+): Promise<Pick<Options, 'ignorePackages' | 'ignoreFiles'>> {
   const uses = readBuildUses(images, repository, globTest(TOOLS.flatMap(({ packages }) => packages)));
   const isUsed = ({ packages, commands, isHook }: Tool): boolean =>
     [...uses.imports].some(globTest(packages)) ||
@@ -46,10 +48,12 @@ export function inferIgnores(
       if (paths.every(optionTest([name]))) return paths.length === 1 && name.includes('*') ? paths : name;
       return `**/${new Set(paths.map(baseName)).size === 1 && name.includes('*') ? baseName(paths[0] ?? '') : name}`;
     });
-  const ofDeployments = deploymentFolders(repository).filter(
-    (folder) =>
-      !repository.tree.filesAt(folder).some((path) => uses.takes(path)) && !uses.mentions(baseName(folder)),
-  );
+  const ofDeployments: string[] = [];
+  for (const folder of deploymentFolders(repository)) {
+    const isTaken =
+      repository.tree.filesAt(folder).some((path) => uses.takes(path)) || uses.mentions(baseName(folder));
+    if (!isTaken && !(await isNamedInCode(folder, repository))) ofDeployments.push(folder);
+  }
   const ignoreFiles = [...ofTools, ...ofDeployments];
   return {
     ...(ignorePackages.some((name) => name !== 'lerna-docker') && { ignorePackages }),
@@ -75,4 +79,22 @@ function deploymentFolders({ paths, tree, has }: Repository): string[] {
       !tree.filesAt(folder).some((path) => baseName(path) === 'package.json'),
   );
   return folders.filter((folder) => !folders.some((other) => other !== folder && isWithin(other, folder)));
+}
+
+/** An operator or an installer ships manifests, and may name their folder in any language and within any text. */
+async function isNamedInCode(folder: string, { checkout, projects }: Repository): Promise<boolean> {
+  const home = projects.ownerOf(folder)?.root ?? '.';
+  const args = [
+    '--literal-pathspecs',
+    'grep',
+    '-lzIF',
+    '--untracked',
+    '-e',
+    `${baseName(folder)}/`,
+    '--',
+    home,
+  ];
+  return linesOf((await tryGit(checkout, args)).stdout, '\0').some(
+    (path) => /\.[cm]?[jt]sx?$/.test(path) || otherLanguageOf(path) !== undefined,
+  );
 }

@@ -1,7 +1,8 @@
 import type { Analysis } from '../../../dockerfile/analysis.js';
 import { hasWildcard } from '../../../files/docker-glob.js';
 import { expandGlob, fixedPart, statsOf } from '../../../files/expand.js';
-import { isWithin, joinPath, leavesRoot, parentOf } from '../../../files/paths.js';
+import { isWithin, joinPath, leavesRoot, parentOf, tidy } from '../../../files/paths.js';
+import { wordsOf } from '../../../fingerprint/projects/references.js';
 import { ignoredAmong } from '../../../git/ignored.js';
 import { LOCKFILE_NAMES } from '../../../lockfile/index.js';
 import { isKnown } from '../builds/declared-build.js';
@@ -11,8 +12,15 @@ import { ownProject } from './variants.js';
 
 const WORKSPACE_COMMAND = /--filter|--scope|--workspace|\b(?:turbo|nx|lerna|workspaces?)\s/;
 
-/** A build's context: the declared one, or else the folder in which the most of its sources exist. */
-export async function inferContext(variant: Variant, repository: Repository): Promise<InferredContext> {
+/**
+ * A build's context: the declared one, or else the folder in which the most of its sources exist. A `configured` one stays
+ * unless another has more of them.
+ */
+export async function inferContext(
+  variant: Variant,
+  repository: Repository,
+  configured?: string,
+): Promise<InferredContext> {
   const analysis = analysisOf(variant);
   const patterns = [
     ...new Set(analysis.sources.filter(({ context }) => context === undefined).map(({ pattern }) => pattern)),
@@ -23,6 +31,8 @@ export async function inferContext(variant: Variant, repository: Repository): Pr
   const declared = await declaredContext(variant, repository);
   const candidates = declared === undefined ? candidateFolders(variant, repository) : [declared];
   const most = Math.max(...candidates.map(scoreIn));
+  if (configured !== undefined && (scoreIn(configured) >= most || !repository.holds(configured)))
+    return { folder: configured, missing: [] };
   const tied = candidates.filter((folder) => scoreIn(folder) === most);
   const [folder = '', isSure] =
     patterns.length === 0 && declared === undefined
@@ -64,16 +74,17 @@ async function declaredContext(
 }
 
 /** From the Dockerfile's own folder up to the root. Before these comes its project's, if it lies elsewhere. */
-function candidateFolders({ file, project }: Variant, { projects }: Repository): string[] {
+function candidateFolders({ file, project }: Variant, repository: Repository): string[] {
   const upwards = (folder: string): string[] =>
     folder === '' ? [''] : [folder, ...upwards(parentOf(folder))];
-  const named = project ?? ownProject(file.path, projects);
+  const named = project ?? ownProject(file.path, repository);
   return [...new Set([...upwards(parentOf(file.path)).slice(0, -1), ...(named ? [named.root] : []), ''])];
 }
 
 /** 1 where a source exists, and a half where only the folder does into which it may be built. */
 function presence(folder: string, pattern: string, { root, holds }: Repository): number {
   if (pattern === '') return 1;
+  if (/^\.git(?:\/|$)/.test(pattern)) return Number(folder === '');
   if (hasWildcard(pattern) ? expandGlob(root, folder, pattern).some(holds) : holds(joinPath(folder, pattern)))
     return 1;
   const steps = fixedPart(pattern)
@@ -105,6 +116,19 @@ function choose(
       .some((word) => /^(?:\.\/)?[\w-]+\//.test(word) && projects.ownerOf(word.replace(/^\.\//, '')));
   const namesOwnFolder = owner !== undefined && text.includes(owner.root);
   if (tied.includes('') && (needsRoot || namesOwnFolder || project)) return ['', true];
+  // Commands that run in a copy of the context name its files too.
+  const paths = [
+    ...new Set(
+      wordsOf(text)
+        .filter((word) => /^[\w.-].*[./]\w/.test(word))
+        .map(tidy),
+    ),
+  ];
+  const counts = tied.map(
+    (folder) => paths.filter((path) => repository.holds(joinPath(folder, path))).length,
+  );
+  const [named, other] = tied.filter((_, at) => counts[at] === Math.max(...counts));
+  if (other === undefined) return [named, true];
   const own = tied.find((folder) => isWithin(folder, file.path) && hasOwnFiles(folder));
   if (own !== undefined) return [own, true];
   if (owner)
@@ -119,6 +143,6 @@ function choose(
     hasMore &&
     tied.includes(home) &&
     !/^\.?(?:docker|dockerfiles|containers?)$/.test(home) &&
-    !ownProject(file.path, projects);
+    !ownProject(file.path, repository);
   return isService ? [home, home.includes('/') && tree.spansProjects(parentOf(home))] : [tied.at(-1), true];
 }

@@ -111,6 +111,16 @@ test.each<Row>([
     { 'docker/proxy/Dockerfile': dockerfile('COPY *.conf /etc/'), 'docker/proxy/a.conf': '' },
     { proxy: 'docker/proxy/Dockerfile - docker/proxy' },
   ],
+  [
+    'that folder, though a project has its name',
+    { 'ml/api/Dockerfile': dockerfile('COPY . .'), 'ml/api/main.py': '', 'apps/api/Dockerfile': API },
+    { 'ml-api': 'ml/api/Dockerfile - ml/api', api: 'apps/api/Dockerfile api .' },
+  ],
+  [
+    'the folder whose files a command names',
+    { 'cmd/cli/Dockerfile': dockerfile('COPY . .', 'RUN go build ./cmd/cli'), 'cmd/cli/main.go': '' },
+    { cli: 'cmd/cli/Dockerfile - .' },
+  ],
 ])('the context is %s', gives);
 
 test.each<Row>([

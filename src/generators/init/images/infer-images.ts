@@ -28,14 +28,14 @@ export async function inferImages(
   const { projects, manifest, slug, root } = repository;
   const served = new Set([
     ...kept.map(({ project }) => project),
-    ...dockerfiles.map(({ path }) => ownProject(path, projects)),
+    ...dockerfiles.map(({ path }) => ownProject(path, repository)),
   ]);
   const needed = neededBuilds(dockerfiles.flatMap(({ builds }) => builds));
   const defaultFor = ({ file, label }: Variant): FoundImage | undefined =>
     byDefault.find(({ dockerfile, name }) => dockerfile === file.path && (label ?? name) === name);
 
   const placed = [];
-  for (const variant of dockerfiles.flatMap((file) => variantsOf(file, { projects, served, needed }))) {
+  for (const variant of dockerfiles.flatMap((file) => variantsOf(file, { ...repository, served, needed }))) {
     const context = await inferContext(variant, repository);
     const project = defaultFor(variant)?.project ?? inferProject(variant, context.folder, repository);
     placed.push({ ...variant, project, context });

@@ -114,6 +114,8 @@ function declaredNames({ builds }: Unnamed, own: string): string[] {
 
 function asRepositoryName(name: string): string {
   return name
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
     .toLowerCase()
     .replace(/[^a-z\d]+/g, (gap) => (/^(?:[._]|__|-+)$/.test(gap) ? gap : '-'))
     .replace(/^[^a-z\d]+|[^a-z\d]+$/g, '');

@@ -2,7 +2,7 @@ import type { Analysis } from '../../../dockerfile/analysis.js';
 import type { Instruction } from '../../../dockerfile/instructions.js';
 import type { Stage } from '../../../dockerfile/stages.js';
 import { fixedPart } from '../../../files/expand.js';
-import { baseName, joinPath, parentOf } from '../../../files/paths.js';
+import { joinPath } from '../../../files/paths.js';
 import { Uses } from '../../../fingerprint/projects/places.js';
 import { nameInDockerfile } from '../../../images/dockerfile-names.js';
 import { matcher } from '../../../images/matching.js';
@@ -11,6 +11,7 @@ import { nameIn } from '../builds/declared-build.js';
 import type { Repository } from '../repository.js';
 import { withoutRole } from './targets.js';
 import { analysisOf, type Variant } from './variant.js';
+import { folderName } from './variants.js';
 
 /**
  * The project whose image this is. Where that is in doubt there is none, because all that an image of no project is sent
@@ -39,7 +40,7 @@ export function inferProject(variant: Variant, context: string, repository: Repo
   const fileName = nameInDockerfile(file.path) ?? '';
   const ownNames = byName(
     label === undefined
-      ? [fileName, withoutRole(fileName), baseName(parentOf(file.path)), withoutRole(target ?? '')]
+      ? [fileName, withoutRole(fileName), folderName(file.path, tree), withoutRole(target ?? '')]
       : [label],
   );
   const declaredNames = byName(builds.flatMap(({ name, references }) => [...references.map(nameIn), name]));

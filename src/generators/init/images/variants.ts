@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { objectOf } from '../../../files/json.js';
-import { parentOf } from '../../../files/paths.js';
+import { otherLanguageOf } from '../../../files/languages.js';
+import { baseName, parentOf } from '../../../files/paths.js';
+import type { FileTree } from '../../../fingerprint/files/tree.js';
 import { nameInDockerfile } from '../../../images/dockerfile-names.js';
 import { matcher } from '../../../images/matching.js';
 import { shortNames } from '../../../workspace/manifests.js';
@@ -8,14 +10,14 @@ import type { Project, ProjectGraph } from '../../../workspace/project.js';
 import type { DeclaredBuild } from '../builds/declared-build.js';
 import type { RepositoryDockerfile } from '../dockerfiles.js';
 import { purposeOfFolder } from '../purpose.js';
+import type { Repository } from '../repository.js';
 import { declaredVariants } from './declared-variants.js';
 import { type ProjectArgument, projectArguments } from './project-arguments.js';
 import { imageStages, withoutRole } from './targets.js';
 import { analysisOf, type Variant } from './variant.js';
 
 /** What deciding on one Dockerfile's images takes from the others. */
-export interface Surroundings {
-  projects: ProjectGraph;
+export interface Surroundings extends Pick<Repository, 'projects' | 'tree'> {
   /** The projects that have a Dockerfile of their own. */
   served: ReadonlySet<Project | undefined>;
   /** The declared builds that another takes as a context. */
@@ -49,11 +51,11 @@ export function variantsOf(file: RepositoryDockerfile, surroundings: Surrounding
 function undeclaredVariants(
   file: RepositoryDockerfile,
   selectors: readonly ProjectArgument[],
-  { projects, served }: Surroundings,
+  { projects, tree, served }: Surroundings,
 ): Variant[] {
   const match = matcher(projects);
   const stages = imageStages(file.stages, (name) => match(name).length > 0);
-  const own = ownProject(file.path, projects);
+  const own = ownProject(file.path, { projects, tree });
   return stages.flatMap((stage): Variant[] => {
     const isPlain = stage === file.stages.target && stages.length === 1;
     const variant = {
@@ -84,10 +86,23 @@ function undeclaredVariants(
 }
 
 /** The project that a Dockerfile lies in, or is named after. */
-export function ownProject(path: string, projects: ProjectGraph): Project | undefined {
-  const name = nameInDockerfile(path) || parentOf(path).replace(/.*\//, '');
-  const [named, other] = matcher(projects)(name);
-  return projects.ownerOf(path) ?? (other ? undefined : named);
+export function ownProject(
+  path: string,
+  repository: Pick<Repository, 'projects' | 'tree'>,
+): Project | undefined {
+  const [named, other] = matcher(repository.projects)(
+    nameInDockerfile(path) || folderName(path, repository.tree),
+  );
+  return repository.projects.ownerOf(path) ?? (other ? undefined : named);
+}
+
+/** The name of a Dockerfile's folder, unless that holds a service of its own, which only shares it with a project. */
+export function folderName(path: string, tree: FileTree): string {
+  const folder = parentOf(path);
+  const isService =
+    folder !== '' &&
+    tree.filesAt(folder).some((file) => otherLanguageOf(file) ?? file.endsWith('/package.json'));
+  return isService ? '' : baseName(folder);
 }
 
 /** Those of some projects that are run, and not just used by others. */
