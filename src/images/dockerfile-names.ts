@@ -14,6 +14,6 @@ export function nameInDockerfile(path: string): string | undefined {
   if (OTHER_ENDING.test(name)) return undefined;
   const match = NAMED.exec(name);
   if (match) return [match[1], match[2]].filter(Boolean).join('.');
-  if (/.\.docker$/.test(name)) return name.slice(0, -'.docker'.length);
+  if (/^\w.*\.docker$/.test(name)) return name.slice(0, -'.docker'.length);
   return /(?:^|\/)dockerfiles\/[a-z\d_-]+$/.test(path) ? name : undefined;
 }

@@ -142,7 +142,7 @@ test.each<Row>([
         push({ tags: `acme/app:${color}`, 'build-args': `COLOR=${color}` }),
       ),
     }),
-    { red: 'Dockerfile - . COLOR=red', blue: 'Dockerfile - . COLOR=blue' },
+    { 'app-red': 'Dockerfile - . COLOR=red', 'app-blue': 'Dockerfile - . COLOR=blue' },
   ],
   [
     'commands in a script',
