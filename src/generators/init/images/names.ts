@@ -86,9 +86,7 @@ function candidatesFor(image: Unnamed, workspace: string): string[] {
   const [declared, ...others] = declaredNames(image, own);
   // Images that share a repository, and differ by their tags, each need one now.
   const shared =
-    declared !== undefined && label !== undefined && withoutRole(label) === ''
-      ? [`${declared}-${label}`]
-      : [];
+    declared !== undefined && label !== undefined && label !== short ? [`${declared}-${label}`] : [];
   return [declared ?? own, ...shared, ...others, own, longer, ...paths, `${workspace}-${longer}`];
 }
 
