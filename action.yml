@@ -12,6 +12,14 @@ inputs:
     description: Only these images, with commas between them.
   shard:
     description: Build share i/n of the images, and leave versioning to finalize.
+  only_platform:
+    description: Build this one of the images' platforms, and leave the index to finalize.
+  as:
+    description: Release under this version.
+  versioning:
+    description: calendar (the default), git-tag, package or none.
+  copy_to:
+    description: Further <registry>/<prefix> destinations, with commas between them.
   from:
     description: For finalize, the files that hold the shards' --json output. Globs are expanded.
   working_directory:
@@ -38,11 +46,13 @@ outputs:
   version:
     description: The version that was released or planned; empty where there is none.
   released:
-    description: true where this step released a version, else false.
+    description: true where this step released an image, else false.
   images:
     description: Every image with its repository, outcome, version and digest, as JSON.
   matrix:
     description: After plan, a job matrix of what needs building. Each entry has name and only.
+  platform_matrix:
+    description: After plan, that matrix with an entry for each platform, which has platform too.
   builds:
     description: After plan, the number of entries in matrix. GitHub refuses an empty matrix.
   base:

@@ -18,9 +18,9 @@ void main(() => {
     const files = expandGlob(process.cwd(), '', pattern);
     return (files.length > 0 ? files : [pattern]).map((file) => `--from=${file}`);
   });
-  const flags = ['ONLY', 'SHARD'].flatMap((name) => {
+  const flags = ['ONLY', 'SHARD', 'AS', 'VERSIONING', 'COPY_TO', 'ONLY_PLATFORM'].flatMap((name) => {
     const value = input(name);
-    return value === undefined ? [] : `--${name.toLowerCase()}=${value}`;
+    return value === undefined ? [] : `--${name.toLowerCase().replace('_', '-')}=${value}`;
   });
   return [...words('COMMAND'), ...flags, ...from, ...words('ARGS')];
 });

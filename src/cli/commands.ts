@@ -10,7 +10,7 @@ import { promote } from '../release/promote.js';
 import { release } from '../release/release.js';
 import type { ReleaseResult } from '../release/result.js';
 import { type Run, type RunRequest, withRun } from '../release/run.js';
-import { matrixOf, type ShardOutput } from '../release/shards.js';
+import type { ShardOutput } from '../release/shards.js';
 import { reportToGitHub, setOutputs } from '../report/github.js';
 import { toJson } from '../report/json.js';
 import { printInputs, printPromotion } from '../report/listings.js';
@@ -52,7 +52,7 @@ export const HANDLERS: Record<Exclude<Command, 'init' | 'dockerfile'>, Handler> 
   },
 
   promote: ({ operands: [from = '', to = ''] }, request) =>
-    withRun(request, async (run) => {
+    withRun({ ...request, sparesVariables: true }, async (run) => {
       const result = await promote(run, from, to);
       const { dryRun } = run.settings;
       setOutputs(request.env, { version: to, released: String(!dryRun), images: toJson(result.images) });
@@ -60,7 +60,7 @@ export const HANDLERS: Record<Exclude<Command, 'init' | 'dockerfile'>, Handler> 
     }),
 
   base: (_, request) =>
-    withRun(request, async (run) => {
+    withRun({ ...request, sparesVariables: true }, async (run) => {
       const result = await findBase(run);
       setOutputs(request.env, { base: result.base });
       return { document: result, print: (printer) => printer.raw(`${result.base}\n`) };
@@ -69,7 +69,7 @@ export const HANDLERS: Record<Exclude<Command, 'init' | 'dockerfile'>, Handler> 
 
 function releaseOutput(run: Run, result: ReleaseResult): CommandOutput {
   const { dryRun } = run.settings;
-  reportToGitHub(run.workspace.checkout.env, result, dryRun ? matrixOf(run.images, result) : undefined);
+  reportToGitHub(run.workspace.checkout.env, result, dryRun ? run.images : undefined);
   return { document: result, print: (printer) => (dryRun ? printPlan : printResult)(printer, result) };
 }
 

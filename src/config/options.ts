@@ -30,6 +30,9 @@ export const IMAGE_OPTIONS = {
     variable: 'DOCKER_IMAGE_PREFIX',
     description: 'The path between registry and name',
   },
+  repositoryName: { type: text, description: 'The last part of the repository' },
+  copyTo: { type: list('commas'), description: 'Further <registry>/<prefix> destinations' },
+  publish: { type: toggle, description: 'Give it versions and further tags' },
   buildArgs: {
     type: pairs,
     variable: 'DOCKER_BUILD_ARG_*',
@@ -64,6 +67,11 @@ export const GIT_TAG_KIND = choice('annotated', 'lightweight', 'none');
 
 /** Options that hold for a whole run. */
 export const RUN_OPTIONS = {
+  versioning: {
+    type: choice('calendar', 'git-tag', 'package', 'none'),
+    description: 'calendar, git-tag, package or none',
+  },
+  as: { type: numeral, description: 'Release under this version' },
   prefix: { type: text, variable: 'VERSION_PREFIX', description: 'The rc of 2023.1.1-rc.0' },
   prerelease: { type: numeral, variable: 'VERSION_PRERELEASE', description: 'Replaces the counter' },
   baseline: {
@@ -80,6 +88,7 @@ export const RUN_OPTIONS = {
   force: { type: toggle, description: 'Rebuild, and release from an old commit too' },
   strict: { type: toggle, description: 'Fail where the release may be wrong' },
   dryRun: { type: toggle, description: 'Only show the plan' },
+  onlyPlatform: { type: text, description: 'Build one of platforms; do not version' },
   finalize: { type: toggle, description: 'Version the images after building' },
 } as const satisfies Record<string, OptionSpec>;
 

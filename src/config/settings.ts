@@ -9,7 +9,7 @@ import { IMAGE_OPTIONS, type ImageOptions, type Options, RUN_OPTIONS, type RunOp
 export interface Settings extends Required<Omit<RunOptions, Unset | 'gitTag'>>, Pick<RunOptions, Unset> {
   gitTag: Required<NonNullable<RunOptions['gitTag']>>;
 }
-type Unset = 'prerelease' | 'baseline' | 'engine';
+type Unset = 'as' | 'prerelease' | 'baseline' | 'engine' | 'onlyPlatform';
 
 /** Lays options over each other, weakest first. Objects such as `buildArgs` merge by key; lists are replaced. */
 export function mergeOptions<T extends object>(layers: readonly (T | undefined)[]): T {
@@ -25,14 +25,21 @@ export function imageOptionsOf(layers: readonly (Options | undefined)[]): ImageO
   return only(IMAGE_OPTIONS, mergeOptions(layers));
 }
 
+export function runOptionsOf(layers: readonly (Options | undefined)[]): RunOptions {
+  return only(RUN_OPTIONS, mergeOptions(layers));
+}
+
 /**
  * The settings of a run. `stacks` holds the layers of options for each of its images, by name: a project's target
- * may set a run's options, as long as all agree.
+ * may set a run's options, as long as all agree. `fill` puts in an image's variables.
  */
-export function settingsOf(stacks: ReadonlyMap<string, readonly (Options | undefined)[]>): Settings {
+export function settingsOf(
+  stacks: ReadonlyMap<string, readonly (Options | undefined)[]>,
+  fill: (options: RunOptions, image: string) => RunOptions = (options) => options,
+): Settings {
   const [first, ...others] = [...stacks].map(([image, layers]) => ({
     image,
-    settings: withDefaults(only(RUN_OPTIONS, mergeOptions(layers))),
+    settings: withDefaults(fill(runOptionsOf(layers), image)),
   }));
   if (!first) return withDefaults({});
   for (const { image, settings } of others) {
@@ -57,7 +64,11 @@ function only(specs: object, options: Options): Options {
 }
 
 function withDefaults(options: RunOptions): Settings {
+  // A team's own versions have their git tags already, unless it asks for them.
+  const makesTag =
+    isCalendar(options) || options.gitTag?.push === true || options.gitTag?.format !== undefined;
   return {
+    versioning: 'calendar',
     prefix: 'rc',
     // A build mostly waits for the engine, so a few more than there are cores keep the machine busy.
     parallel: Math.min(availableParallelism() + 2, 8),
@@ -69,11 +80,19 @@ function withDefaults(options: RunOptions): Settings {
     dryRun: false,
     finalize: true,
     ...options,
-    gitTag: { kind: 'annotated', format: '{version}', push: false, ...options.gitTag },
+    gitTag: { kind: makesTag ? 'annotated' : 'none', format: '{version}', push: false, ...options.gitTag },
   };
 }
 
+function isCalendar({ as, versioning = 'calendar' }: RunOptions): boolean {
+  return as === undefined && versioning === 'calendar';
+}
+
 function checked(settings: Settings): Settings {
+  if (settings.prerelease !== undefined && !isCalendar(settings))
+    throw new UsageError(
+      'The option "prerelease" is part of a calendar version. Unset it, or put it into the version.',
+    );
   checkPrefix(settings.prefix, 'prefix');
   if (settings.baseline !== undefined) checkPrefix(settings.baseline, 'baseline');
   if (settings.prerelease !== undefined) checkPrerelease(settings.prefix, settings.prerelease);

@@ -19,6 +19,21 @@ export function buildTag(prefix: string, fingerprint: string, rebuild: number): 
   return `fp-${prefix}-${fingerprint}${rebuild > 1 ? `-${rebuild}` : ''}`;
 }
 
+/** The tag of one platform's share of a build, until `finalize` joins them under the build's own. */
+export function platformTag(build: string, platform: string): string {
+  return `${build}-${platform.replace(/\W+/g, '-')}`;
+}
+
+/** The tag of the build that a platform's tag is a share of; any other tag as it is. */
+export function wholeBuildTag(tag: string): string {
+  return /^(fp-.+-[0-9a-f]{40}(?:-\d+)?)-[a-z]/.exec(tag)?.[1] ?? tag;
+}
+
+/** The builds of a fingerprint that are whole or have a share, the highest rebuild first. */
+export function startedBuilds(tags: readonly string[], prefix: string, fingerprint: string): BuildTag[] {
+  return buildsIn(tags.map(wholeBuildTag), prefix, fingerprint);
+}
+
 export function parseBuildTag(tag: string): BuildTag | undefined {
   const [, prefix, fingerprint, rebuild = '1'] =
     /^fp-(.+)-([0-9a-f]{40})(?:-([1-9]\d{0,8}))?$/.exec(tag) ?? [];

@@ -1,7 +1,7 @@
 import type { Settings } from '../config/settings.js';
 import type { GitTags } from '../git/tags.js';
 import { gitTagName, versionInGitTag } from '../version/git-tag-name.js';
-import { isInOrder, type VersionChoice, type VersionScheme } from '../version/scheme.js';
+import { type CountedScheme, isInOrder, type VersionChoice } from '../version/scheme.js';
 import { claimsIn, claimTag, isSettled, type PlacedClaim } from './claims.js';
 import { allTags, type TagLists } from './repositories.js';
 
@@ -18,7 +18,7 @@ export interface VersionFacts {
 
 /** Tells the scheme which versions are taken, and has it choose. */
 export function chooseVersion(
-  scheme: VersionScheme,
+  scheme: CountedScheme,
   { prefix, gitTag }: Pick<Settings, 'prefix' | 'gitTag'>,
   { commit, hash, tagLists, gitTags, readAt }: VersionFacts,
 ): VersionChoice {

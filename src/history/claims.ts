@@ -24,16 +24,21 @@ export function claimTag({ version, commit, hash }: Claim): string {
   return `claim-${version}-${commit.slice(0, COMMIT_LENGTH)}-${hash}`;
 }
 
+/** Says that the run of a forced claim has given way, and will put its version nowhere. It reads as no claim. */
+export function withdrawalTag(claim: Claim): string {
+  return claimTag({ ...claim, hash: `w${claim.hash.slice(1)}` });
+}
+
 /**
  * Hashes digests rather than fingerprints: two runs of one commit that each built an image hold different digests,
  * and must not take each other's claim for their own.
  */
 export function runHash(
   images: readonly { name: string; digest: string; dirty?: boolean }[],
-  run: { all: boolean; forced: boolean },
+  run: { all: boolean; forced: boolean; withdrawn?: number },
 ): string {
   const hash = hashOf(
-    JSON.stringify([run.all, images.map(({ name, digest }) => `${name} ${digest}`).sort()]),
+    JSON.stringify([run.withdrawn || run.all, images.map(({ name, digest }) => `${name} ${digest}`).sort()]),
   );
   const marked = run.forced ? `x${hash.slice(0, 11)}` : hash.slice(0, 12);
   return images.some(({ dirty }) => dirty) ? marked.slice(0, -DIRTY.length) + DIRTY : marked;
@@ -54,6 +59,7 @@ export function claimsIn(tagLists: TagLists): PlacedClaim[] {
     for (const tag of tags) {
       const [, version, commit, hash] = /^claim-(.+)-([0-9a-f]{40})-([0-9a-fx][0-9a-f]{11})$/.exec(tag) ?? [];
       if (!version || !commit || !hash) continue;
+      if (hash.startsWith('x') && tags.includes(withdrawalTag({ version, commit, hash }))) continue;
       claims.set(tag, { tag, version, commit, hash, images: [...(claims.get(tag)?.images ?? []), image] });
     }
   }

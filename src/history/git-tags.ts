@@ -35,12 +35,15 @@ async function readRemote({ clone, warn }: GitHistory, { push, kind }: Settings[
   }
 }
 
-/** Makes the version's git tag unless the remote has it, and pushes it if asked. Says whether there was any to do. */
+/**
+ * Makes the version's git tag unless the remote has it, and pushes it if asked. Says whether there was any to do. The
+ * tag of a version that `isOld` may well be on an earlier commit.
+ */
 export async function ensureGitTag(
   history: GitHistory,
   options: Settings['gitTag'],
   version: string,
-  known?: KnownGitTags,
+  { known, isOld }: { known?: KnownGitTags; isOld?: boolean } = {},
 ): Promise<boolean> {
   const { checkout, commit, tagger } = history.clone;
   const { kind, format, push } = options;
@@ -51,7 +54,8 @@ export async function ensureGitTag(
   const tags = known ?? (await readGitTags(history, options));
   const tagged = tags.all.get(name);
   if (tagged !== undefined && tagged !== commit) {
-    history.warn(`The git tag ${name} is on another commit, ${tagged.slice(0, 7)}, and stays there.`);
+    if (!isOld)
+      history.warn(`The git tag ${name} is on another commit, ${tagged.slice(0, 7)}, and stays there.`);
     return false;
   }
   if (tags.remote.has(name)) return false;

@@ -4,10 +4,10 @@ import type { VersionScheme } from '../version/scheme.js';
 import type { Repositories } from './repositories.js';
 
 /** Where releases are recorded: the registry holds builds, claims and versions, and git a tag for each version. */
-export interface History {
+export interface History<Scheme extends VersionScheme = VersionScheme> {
   repositories: Repositories;
   clone: Clone;
-  scheme: VersionScheme;
+  scheme: Scheme;
   /** Is told where a record cannot be read or written, and the run goes on. */
   warn: (message: string) => void;
   /** Is told why the release may be wrong. That is a warning too, unless the run is strict. */

@@ -3,6 +3,9 @@ import { inOrder } from '../errors/in-order.js';
 import { type Claim, claimsIn, claimTag } from './claims.js';
 import type { Repositories, TagLists } from './repositories.js';
 
+/** A version names another image than the one that is to get it, or is claimed for one. */
+export class VersionTaken extends Failure {}
+
 /** Refuses a version that names another image, or is claimed for one. An image that is still to be built is another. */
 export async function refuseTakenVersion(
   repositories: Repositories,
@@ -24,7 +27,7 @@ export async function refuseTakenVersion(
     for (const { tag, how } of holders) {
       const taken = await repositories.digest(name, tag);
       if (taken === undefined || taken === digest) continue;
-      throw new Failure(
+      throw new VersionTaken(
         `Cannot put ${version} on ${repositories.get(name).name}: ${how}, ${taken}. A version is never moved, so choose another.`,
       );
     }

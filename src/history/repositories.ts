@@ -1,11 +1,20 @@
 import { UsageError } from '../errors/failure.js';
 import { inOrder } from '../errors/in-order.js';
-import type { Image } from '../images/image.js';
+import { type Image, isPublished, repositoryNameOf } from '../images/image.js';
 import { type Repository, repositoryOf } from '../registry/reference.js';
 import type { Registry, TagOptions } from '../registry/registry.js';
 
 /** The tags of each image's repository, by the image's name. */
 export type TagLists = ReadonlyMap<string, readonly string[]>;
+
+/** A repository of `copyTo`, which gets what an image's own has. */
+export interface Destination {
+  name: string;
+  tags(): Promise<string[]>;
+  digest(tag: string): Promise<string | undefined>;
+  /** Copies an image from the image's own repository, and puts a tag on it. */
+  put(digest: string, tag: string, options?: TagOptions): Promise<void>;
+}
 
 /** The registry, asked by the names of a workspace's images. */
 export class Repositories {
@@ -57,6 +66,25 @@ export class Repositories {
     return this.#registry.tag(this.get(image), digest, tag, options);
   }
 
+  join(image: string, digests: readonly string[]): Promise<string> {
+    return this.#registry.join(this.get(image), digests);
+  }
+
+  destinations(image: Pick<Image, 'name' | 'options'>): Destination[] {
+    const registry = this.#registry;
+    return destinationsOf(image)
+      .filter(({ name }) => name !== this.find(image.name)?.name)
+      .map((to) => ({
+        name: to.name,
+        tags: () => registry.tags(to),
+        digest: (tag) => registry.digest(to, tag),
+        put: async (digest, tag, options) => {
+          await registry.copy(this.get(image.name), digest, to);
+          await registry.tag(to, digest, tag, options);
+        },
+      }));
+  }
+
   checkPush(image: string): Promise<void> {
     return this.#registry.checkPush(this.get(image));
   }
@@ -66,16 +94,24 @@ export class Repositories {
 export function repositoriesOf(images: readonly Image[]): Map<string, Repository> {
   const repositories = new Map<string, Repository>();
   const users = new Map<string, string>();
-  for (const { name, options } of images) {
+  for (const image of images) {
+    const { name, options } = image;
     if (options.registry === undefined) continue;
-    const repository = repositoryOf(options.registry, options.imagePrefix, name);
-    const other = users.get(repository.name);
-    if (other)
-      throw new UsageError(`The images ${other} and ${name} would both be ${repository.name}. Rename one.`);
-    users.set(repository.name, name);
-    repositories.set(name, repository);
+    const own = repositoryOf(options.registry, options.imagePrefix, repositoryNameOf(image));
+    for (const repository of [own, ...destinationsOf(image)]) {
+      const other = users.get(repository.name) ?? name;
+      if (other !== name)
+        throw new UsageError(`The images ${other} and ${name} would both be ${repository.name}. Rename one.`);
+      users.set(repository.name, name);
+    }
+    repositories.set(name, own);
   }
   return repositories;
+}
+
+function destinationsOf(image: Pick<Image, 'name' | 'options'>): Repository[] {
+  const places = isPublished(image) ? (image.options.copyTo ?? []) : [];
+  return [...new Set(places)].map((place) => repositoryOf(place, undefined, repositoryNameOf(image)));
 }
 
 export function allTags(tagLists: TagLists): string[] {

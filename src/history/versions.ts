@@ -12,7 +12,7 @@ export interface ImageVersion {
 
 /** What an image was last released as. */
 export interface NewestVersions {
-  /** Under the run's own prefix. */
+  /** Under the run's own prefix. Under a team's versions, the version or moving tag that it is compared with. */
   own?: ImageVersion;
   baseline?: ImageVersion;
 }
@@ -41,7 +41,7 @@ export function comparedVersion(
   { own, baseline }: NewestVersions,
   scheme: VersionScheme,
 ): ImageVersion | undefined {
-  return (scheme.isOrdered ? own : undefined) ?? baseline;
+  return (scheme.isOrdered || scheme.kind === 'given' ? own : undefined) ?? baseline;
 }
 
 /** The version that makes an image with this digest unchanged, if there is one. */

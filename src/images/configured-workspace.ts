@@ -1,21 +1,29 @@
 import { configuredOptions } from '../config/config-file.js';
 import { type Environment, readEnvironment } from '../config/environment.js';
 import type { Options } from '../config/options.js';
+import { withVariables } from '../config/placeholders.js';
 import { pluginOptions, targetNameOf } from '../config/plugin-entry.js';
+import { runOptionsOf } from '../config/settings.js';
 import { UsageError } from '../errors/failure.js';
+import { mapValues } from '../files/values.js';
+import { type HeadRefs, readHeadRefs } from '../git/head-refs.js';
 import type { Checkout } from '../git/run.js';
+import { givenScheme, type VersionSources } from '../version/given-schemes.js';
 import type { Project } from '../workspace/project.js';
 import { type Known, readWorkspace, type Workspace } from '../workspace/workspace.js';
 import { discoverImages } from './discover.js';
-import type { Image } from './image.js';
+import type { FoundImage, Image } from './image.js';
 import type { ReleaseTask } from './options/nx-target.js';
-import { workspaceOptions } from './options/source.js';
+import { branchTag, type ImageValues } from './options/placeholders.js';
+import { layersOf, workspaceOptions } from './options/source.js';
 import { optionSources } from './options/sources.js';
 import { readImages } from './read-images.js';
 import { noImageMessage, strayDockerfiles } from './strays.js';
 
 export interface WorkspaceRequest extends Checkout, Known {
   flags: Options;
+  /** Set for a command that builds nothing and makes no fingerprint, and so needs few of the options' variables. */
+  sparesVariables?: boolean;
   /** The Nx configuration that was asked for. */
   configuration?: string;
   /** Under Nx, each project's task has its own configuration and environment. `target` is the inferred target's name. */
@@ -29,13 +37,17 @@ export interface ConfiguredWorkspace extends Workspace, Omit<Environment, 'optio
   images: Image[];
   /** The options that hold wherever a target or an image's entry does not say otherwise. */
   options: Options;
+  versionSources: VersionSources;
 }
 
 export async function readConfiguredWorkspace(request: WorkspaceRequest): Promise<ConfiguredWorkspace> {
   return configureWorkspace(await readWorkspace(request, request), request);
 }
 
-export function configureWorkspace(workspace: Workspace, request: WorkspaceRequest): ConfiguredWorkspace {
+export async function configureWorkspace(
+  workspace: Workspace,
+  request: WorkspaceRequest,
+): Promise<ConfiguredWorkspace> {
   const { root, env, signal, flags, configuration } = request;
   const checkout = { root, env, signal };
   const { options: variables, ...environment } = readEnvironment(env);
@@ -45,16 +57,48 @@ export function configureWorkspace(workspace: Workspace, request: WorkspaceReque
     request.taskOf?.(project, targetNameOf(configured)) ?? { configuration, env };
   const sources = optionSources({ nxJson, configured, taskOf, variables, flags });
   const options = workspaceOptions(sources);
-  const { images, ambiguous, ...discovery } = discoverImages(root, workspace.projects, options);
-  const warnings = [...discovery.warnings, ...strayDockerfiles(workspace, images, options)];
+  const { images, ambiguous, ...discovery } = discoverImages(
+    root,
+    workspace.projects,
+    placesIn(options, env),
+  );
+  const warnings = [
+    ...discovery.warnings,
+    ...strayDockerfiles(workspace, images, { ...options, ...placesIn(options, env) }),
+  ];
   if (ambiguous.length > 0) throw new UsageError(ambiguous.map(({ message }) => message).join('\n'));
   if (images.length === 0) throw new UsageError([noImageMessage(workspace, options), ...warnings].join('\n'));
+  const written = JSON.stringify(
+    images.map((image) => layersOf(image, sources).map((layer) => ({ ...layer, images: undefined }))),
+  );
+  const head: HeadRefs = /\{branch\}|"git-tag"/.test(written) ? await readHeadRefs(checkout) : { tags: [] };
+  const versionSources = {
+    head,
+    projects: workspace.projects.all,
+    lernaVersion: workspace.lernaJson?.version,
+  };
+  const needsVariables = request.sparesVariables !== true;
+  const valuesOf = (image: FoundImage, layers: Image['layers']): ImageValues => {
+    const own = taskOf(image.project).env;
+    const scheme = givenScheme(withVariables(runOptionsOf(layers), own, needsVariables), versionSources);
+    const branch = head.branch === undefined ? undefined : branchTag(head.branch);
+    return { env: own, needsVariables, branch, version: scheme && (scheme.versionOf(image) ?? null) };
+  };
+  if (written.includes('{branch}') && head.branch === undefined && head.tags.length === 0)
+    warnings.push(
+      'HEAD is on no branch, and CI names none, so what holds {branch} is left out. Check out a branch.',
+    );
   return {
     ...workspace,
     ...environment,
-    checkout,
-    images: readImages(root, images, sources, ({ project }) => taskOf(project).env),
-    options,
+    ...{ checkout, options, versionSources },
+    images: readImages(root, images, sources, valuesOf),
     warnings: [...workspace.warnings, ...warnings],
   };
+}
+
+/** The options that say which images there are, with their variables filled in. */
+function placesIn({ dockerfiles, images }: Options, env: NodeJS.ProcessEnv): Options {
+  const entries = images && mapValues(images, ({ project, dockerfile }) => ({ project, dockerfile }));
+  return withVariables({ dockerfiles, images: entries }, env);
 }

@@ -9,6 +9,10 @@ export interface Image {
   /** Its path from the workspace root. */
   dockerfile: string;
   options: ImageOptions;
+  /** The team's version for it, as they write it. Calendar versions come only after the build. */
+  version?: string;
+  /** What `{branch}` stands for. */
+  branch?: string;
   /** What each source of options says for it, weakest first. */
   layers: (Options | undefined)[];
   /** The environment that it is built in. Under Nx, that is its own task's. */
@@ -46,4 +50,14 @@ export function contextsOf({ context, namedContexts }: Image): ContextFolder[] {
 
 export function byName(a: { name: string }, b: { name: string }): number {
   return a.name < b.name ? -1 : 1;
+}
+
+/** The last part of its repository. */
+export function repositoryNameOf({ name, options }: Pick<Image, 'name' | 'options'>): string {
+  return options.repositoryName ?? name;
+}
+
+/** A builder image gets no version and no further tag. */
+export function isPublished({ options }: Pick<Image, 'options'>): boolean {
+  return options.publish !== false;
 }

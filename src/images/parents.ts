@@ -1,7 +1,7 @@
 import { baseName } from '../files/paths.js';
 import { parseReference, repositoryOf } from '../registry/reference.js';
 import { splitVersion } from '../version/calendar.js';
-import type { Image } from './image.js';
+import { type Image, repositoryNameOf } from './image.js';
 
 /**
  * Gives a function that says which image of the workspace a `FROM` means, if any: one named by its repository, or by
@@ -11,15 +11,22 @@ import type { Image } from './image.js';
 export function parentFinder<T extends Pick<Image, 'name' | 'options'>>(
   images: readonly T[],
 ): (reference: string, child: T) => T | undefined {
-  const byBaseName = new Map(images.map((image) => [baseName(image.name).toLowerCase(), image]));
+  const byBaseName = new Map(
+    [repositoryNameOf, ({ name }: T) => name].flatMap((nameOf) =>
+      images.map((image) => [baseName(nameOf(image)).toLowerCase(), image] as const),
+    ),
+  );
   return (reference, child) => {
     const [, written = '', tag] = /^([^@]+?)(?::([^:/@]+))?$/.exec(reference) ?? [];
     const image = byBaseName.get(baseName(written));
     if (!image || image === child || splitVersion(tag ?? '')) return undefined;
     const { registry, imagePrefix } = image.options;
-    const repository = registry === undefined ? undefined : repositoryOf(registry, imagePrefix, image.name);
+    const repository =
+      registry === undefined ? undefined : repositoryOf(registry, imagePrefix, repositoryNameOf(image));
     if (repository && parseReference(written)?.repository.name === repository.name) return image;
-    const bare = [image.name, `${imagePrefix ?? ''}/${image.name}`].map((name) => name.toLowerCase());
+    const bare = [image.name, repositoryNameOf(image)]
+      .flatMap((name) => [name, `${imagePrefix ?? ''}/${name}`])
+      .map((name) => name.toLowerCase());
     return bare.includes(written) && [undefined, 'latest', 'local'].includes(tag) ? image : undefined;
   };
 }

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { toldToEngine } from '../config/engine-args.js';
 import { withEngineDefaults } from '../config/engine-variables.js';
-import type { ImageOptions } from '../config/options.js';
 import { imageOptionsOf } from '../config/settings.js';
 import { analyzeDockerfile } from '../dockerfile/analysis.js';
 import { type Dockerfile, parseDockerfile } from '../dockerfile/instructions.js';
@@ -10,7 +9,7 @@ import { statsOf } from '../files/expand.js';
 import { fromRoot, joinPath } from '../files/paths.js';
 import { MEGABYTE, readText } from '../files/text.js';
 import { type ContextFolder, type FoundImage, type Image, IMAGE_CONTEXT } from './image.js';
-import { expandNames } from './options/placeholders.js';
+import { fillOptions, type ImageValues } from './options/placeholders.js';
 import { layersOf, type OptionSource } from './options/source.js';
 import { parentFinder } from './parents.js';
 
@@ -21,13 +20,14 @@ export function readImages(
   root: string,
   found: readonly FoundImage[],
   sources: readonly OptionSource[],
-  envOf: (image: FoundImage) => NodeJS.ProcessEnv,
+  valuesOf: (image: FoundImage, layers: Image['layers']) => ImageValues,
 ): Image[] {
   const withOptions = found.map((image) => {
     const layers = layersOf(image, sources);
-    const options = expandNames(imageOptionsOf(layers), image) as ImageOptions;
-    const env = envOf(image);
-    return { ...image, layers, env, options: withEngineDefaults(options, env) };
+    const values = valuesOf(image, layers);
+    const { env, branch, version } = values;
+    const options = withEngineDefaults(fillOptions(imageOptionsOf(layers), image, values), env);
+    return { ...image, layers, env, branch, version: version ?? undefined, options };
   });
   const parentFor = parentFinder(withOptions);
   const parsed = new Map<string, Dockerfile>();

@@ -1,5 +1,6 @@
 import type { CreateNodesResultV2, TargetConfiguration } from '@nx/devkit';
 import { CONFIG_FILE, configuredOptions } from '../config/config-file.js';
+import { withVariables } from '../config/placeholders.js';
 import { checkPluginOptions, EXECUTOR, targetNameOf } from '../config/plugin-entry.js';
 import { Failure } from '../errors/failure.js';
 import { isWithin, joinPath, leavesRoot } from '../files/paths.js';
@@ -27,7 +28,11 @@ export async function inferTargets(
   const projects = new ProjectGraph(
     withNxProjects(rootFiles, projectsFromManifests(rootFiles, paths), paths),
   );
-  const { images: found, ambiguous } = discoverImages(root, projects, options);
+  const { images: found, ambiguous } = discoverImages(
+    root,
+    projects,
+    withVariables(options, process.env, false),
+  );
   // Each candidate gets the target, whose run reports the ambiguity. Failing here would stop every other target too.
   const targeted = [
     ...found,
@@ -75,7 +80,7 @@ export async function inferTargets(
 /** A Dockerfile that cannot be read is reported by the release, and must not stop the rest of Nx. */
 function readableImages(root: string, found: FoundImage[], sources: OptionSource[]): Image[] {
   try {
-    return readImages(root, found, sources, () => ({}));
+    return readImages(root, found, sources, () => ({ env: process.env, needsVariables: false }));
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     return found.length === 1 ? [] : found.flatMap((image) => readableImages(root, [image], sources));

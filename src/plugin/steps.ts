@@ -12,7 +12,6 @@ import type { State } from '../release/plan/state.js';
 import { build, check, plan, publish, publishes, read, unpublished } from '../release/release.js';
 import type { Observer, ReleaseResult } from '../release/result.js';
 import { resultOf, type Run, withRun } from '../release/run.js';
-import { matrixOf } from '../release/shards.js';
 import { reportToGitHub } from '../report/github.js';
 import type { Conclusion, NxRun } from './nx-run.js';
 import { type NxProcess, releaseTasks } from './release-tasks.js';
@@ -106,7 +105,7 @@ async function refuseLeftOut(run: TaskRun): Promise<void> {
 async function report(run: TaskRun, result: ReleaseResult): Promise<Conclusion> {
   const { dryRun } = run.settings;
   if (result.skipped === undefined) await run.warnOfLeftOut();
-  reportToGitHub(run.workspace.checkout.env, result, dryRun ? matrixOf(run.images, result) : undefined);
+  reportToGitHub(run.workspace.checkout.env, result, dryRun ? run.images : undefined);
   return { result, isPlan: dryRun };
 }
 

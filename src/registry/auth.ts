@@ -69,7 +69,8 @@ export class Authenticator {
     } else if (challenge?.scheme === 'bearer') {
       const tokenRefused = refused && refused.authorization === undefined && refused.credential;
       if (tokenRefused && tokenRefused.secret === credential?.secret) return refused;
-      const scope = `repository:${repository.path}:${actions}`;
+      const further = request.alsoReads === undefined ? '' : ` repository:${request.alsoReads}:pull`;
+      const scope = `repository:${repository.path}:${actions}${further}`;
       const token = await this.tokens.get(
         scope,
         () => fetchToken({ ...challenge, scope, credential }, this.transport),

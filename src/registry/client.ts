@@ -1,8 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import { Failure, UsageError } from '../errors/failure.js';
+import { imageCopier } from './copy.js';
 import { doing } from './error.js';
 import { type Api, createHost, type Host } from './host.js';
 import { readConfigDigest, readLabels, readPlatforms } from './image-config.js';
+import { putIndex } from './image-index.js';
 import { Keychain } from './keychain.js';
 import { timeLimit } from './limits.js';
 import { findDigest } from './manifest.js';
@@ -50,6 +52,17 @@ export function createRegistry(options: RegistryOptions): Registry {
       return run(action, repository, (api) => putTag(api, digest, tag, how));
     },
 
+    join: (repository, digests) =>
+      run(`join the platforms of ${repository.name}`, repository, (api) =>
+        putIndex(api, digests.map(checkedDigest)),
+      ),
+
+    async copy(from, digest, to) {
+      await doing(`copy ${from.name}@${checkedDigest(digest)} to ${to.name}`, () =>
+        hosts.copy(from, digest, to),
+      );
+    },
+
     checkPush: (repository) => run(`push to ${repository.name}`, repository, checkPush),
 
     close() {
@@ -60,7 +73,9 @@ export function createRegistry(options: RegistryOptions): Registry {
 }
 
 /** Everything that is kept between requests: connections, challenges, logins and tokens. */
-function openHosts(options: RegistryOptions): { host(name: string): Host; end(): void } {
+function openHosts(
+  options: RegistryOptions,
+): Pick<Registry, 'copy'> & { host(name: string): Host; end(): void } {
   const { env, login } = options;
   const closer = new AbortController();
   const signal = AbortSignal.any([closer.signal, ...(options.signal ? [options.signal] : [])]);
@@ -73,12 +88,14 @@ function openHosts(options: RegistryOptions): { host(name: string): Host; end():
     keychain: new Keychain([...(login ? [login] : []), ...(options.moreLogins ?? [])], env, signal),
   };
   const hosts = new Map<string, Host>();
+  const host = (name: string): Host => {
+    const found = hosts.get(name) ?? createHost(name, shared);
+    hosts.set(name, found);
+    return found;
+  };
   return {
-    host(name) {
-      const host = hosts.get(name) ?? createHost(name, shared);
-      hosts.set(name, host);
-      return host;
-    },
+    host,
+    copy: imageCopier((repository, work) => host(repository.host)(repository, work)),
     end: () => closer.abort(new Failure('The connections to the registry were closed.')),
   };
 }

@@ -27,7 +27,7 @@ export async function readConfigDigest(api: Api, digest: string): Promise<string
   return digestIn((await firstImage(api, digest, 0)).config);
 }
 
-async function fetchConfig(api: Api, digest: string): Promise<JsonObject> {
+export async function fetchConfig(api: Api, digest: string): Promise<JsonObject> {
   const configDigest = await readConfigDigest(api, digest);
   const reply = await api.retrying(() =>
     fetchContent(api, 'blobs', configDigest, { limit: LIMITS.configBytes }),
@@ -52,7 +52,7 @@ export function imagesIn({ manifests }: JsonObject): JsonObject[] {
   });
 }
 
-function digestIn(descriptor: unknown): string {
+export function digestIn(descriptor: unknown): string {
   const { digest } = objectOf(descriptor);
   if (typeof digest === 'string' && isDigest(digest)) return digest;
   throw new RegistryError('refused', 'its manifest describes no image.');

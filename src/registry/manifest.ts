@@ -13,14 +13,11 @@ export interface Manifest {
   json: JsonObject;
 }
 
+export const DOCKER_IMAGE = 'application/vnd.docker.distribution.manifest.v2+json';
+export const DOCKER_INDEX = 'application/vnd.docker.distribution.manifest.list.v2+json';
 const OCI_IMAGE = 'application/vnd.oci.image.manifest.v1+json';
-const OCI_INDEX = 'application/vnd.oci.image.index.v1+json';
-const MEDIA_TYPES = [
-  OCI_INDEX,
-  OCI_IMAGE,
-  'application/vnd.docker.distribution.manifest.list.v2+json',
-  'application/vnd.docker.distribution.manifest.v2+json',
-];
+export const OCI_INDEX = 'application/vnd.oci.image.index.v1+json';
+const MEDIA_TYPES = [OCI_INDEX, OCI_IMAGE, DOCKER_INDEX, DOCKER_IMAGE];
 const ASK = { headers: { accept: MEDIA_TYPES.join(', ') }, limit: LIMITS.manifestBytes };
 
 /** The digest that a tag or digest names now. */
@@ -72,7 +69,7 @@ function notHeld(digest: string): RegistryError {
   });
 }
 
-function hash(bytes: Buffer, algorithm: string): string {
+export function hash(bytes: Buffer, algorithm: string): string {
   return `${algorithm}:${createHash(algorithm).update(bytes).digest('hex')}`;
 }
 

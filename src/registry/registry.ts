@@ -47,6 +47,10 @@ export interface Registry {
    * that digest already. Fails where it names another, unless `move` is set.
    */
   tag(repository: Repository, digest: string, tag: string, options?: TagOptions): Promise<void>;
+  /** Stores an index of images that the repository holds, and gives its digest. */
+  join(repository: Repository, digests: readonly string[]): Promise<string>;
+  /** Makes another repository hold an image or an index, under its digest alone. */
+  copy(from: Repository, digest: string, to: Repository): Promise<void>;
   /** Fails, naming the repository, where a push would be refused. Stores nothing. */
   checkPush(repository: Repository): Promise<void>;
   /** Drops the open connections. */

@@ -1,4 +1,5 @@
 import { type IncomingHttpHeaders, STATUS_CODES } from 'node:http';
+import type { Readable } from 'node:stream';
 import { isObject, type JsonObject, objectOf } from '../files/json.js';
 import { quotable, RegistryError } from './error.js';
 import { parseRetryAfter } from './headers.js';
@@ -10,6 +11,8 @@ export interface Reply {
   status: number;
   headers: IncomingHttpHeaders;
   body: Buffer;
+  /** In the place of `body`, where the request asked for it. */
+  stream?: Readable;
 }
 
 export function isSuccess(reply: Reply): boolean {

@@ -30,7 +30,7 @@ export async function putTag(
     await api.retrying(async () => {
       if (tries++ > 0 && isDone(await findDigest(api, tag))) return;
       manifest ??= await fetchManifest(api, digest);
-      await put(api, manifest, digest, tag);
+      await putManifest(api, manifest, digest, tag);
     });
   } catch (error) {
     if (!(error instanceof RegistryError) || error.kind === 'conflict' || !manifest) throw error;
@@ -43,7 +43,8 @@ export async function putTag(
   }
 }
 
-async function put(api: Api, manifest: Manifest, digest: string, tag: string): Promise<void> {
+/** `tag` may be the digest itself. */
+export async function putManifest(api: Api, manifest: Manifest, digest: string, tag: string): Promise<void> {
   const reply = await api.send(`manifests/${tag}`, {
     method: 'PUT',
     headers: { 'content-type': manifest.mediaType },

@@ -7,6 +7,7 @@ import type { Transport } from './transport.js';
 export interface TokenRequest {
   realm: string;
   service?: string;
+  /** Several have spaces between them. */
   scope: string;
   credential?: Credential;
 }
@@ -70,5 +71,7 @@ async function askService(
     if (reply.status !== 404 && reply.status !== 405) return reply;
   }
   for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+  url.searchParams.delete('scope');
+  for (const each of scope.split(' ')) url.searchParams.append('scope', each);
   return send({ method: 'GET', url, authorization: credential && basicAuthorization(credential) });
 }

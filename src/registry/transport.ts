@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { MEGABYTE } from '../files/text.js';
 import type { Connections, Route } from './connections.js';
 import { RegistryError } from './error.js';
@@ -11,9 +12,19 @@ export interface Request {
   headers?: Record<string, string>;
   /** Sent to the origin of `url` and to no other. */
   authorization?: string;
-  body?: Buffer;
+  body?: Buffer | BodyStream;
+  /** A success gives its body as a stream, of any size. */
+  streams?: boolean;
+  /** A second repository of the registry that the request reads. */
+  alsoReads?: string;
   /** The most bytes that the reply may have. */
   limit?: number;
+}
+
+/** A body that is too large to hold. It is opened anew each time that it is sent. */
+export interface BodyStream {
+  length: number;
+  open(): Promise<Readable>;
 }
 
 /** Sends one request and follows its redirects. Any status is an answer. */
@@ -41,12 +52,20 @@ export function createTransport(connections: Connections, seconds: number, signa
   };
 }
 
-function exchange(request: Request, route: Route, seconds: number, signal: AbortSignal): Promise<Reply> {
+/** The time limit is for the whole of a request, or for each pause in a stream. */
+async function exchange(
+  request: Request,
+  route: Route,
+  seconds: number,
+  signal: AbortSignal,
+): Promise<Reply> {
   const { method, url, authorization, body, limit = LIMITS.replyBytes } = request;
+  const source = body && 'open' in body ? await body.open() : undefined;
   const headers = {
     'user-agent': 'lerna-docker',
     ...request.headers,
     ...(authorization && { authorization }),
+    ...(source && { 'content-length': String(body?.length) }),
   };
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
@@ -56,6 +75,7 @@ function exchange(request: Request, route: Route, seconds: number, signal: Abort
     const finish = (): void => {
       clearTimeout(timer);
       signal.removeEventListener('abort', abort);
+      source?.destroy();
     };
     const fail = (error: Error): void => {
       finish();
@@ -70,6 +90,13 @@ function exchange(request: Request, route: Route, seconds: number, signal: Abort
       if (tunnel && statusCode !== 200) fail(tunnelRefused(url, tunnel, statusCode));
     });
     outgoing.on('response', (incoming) => {
+      const head = { url, status: incoming.statusCode ?? 0, headers: incoming.headers };
+      if (request.streams && head.status === 200) {
+        // Whoever sends the stream on limits its pauses.
+        finish();
+        resolve({ ...head, body: Buffer.alloc(0), stream: incoming.on('error', () => undefined) });
+        return;
+      }
       const chunks: Buffer[] = [];
       let size = 0;
       incoming.on('error', fail);
@@ -80,15 +107,15 @@ function exchange(request: Request, route: Route, seconds: number, signal: Abort
       });
       incoming.on('end', () => {
         finish();
-        resolve({
-          url,
-          status: incoming.statusCode ?? 0,
-          headers: incoming.headers,
-          body: Buffer.concat(chunks),
-        });
+        resolve({ ...head, body: Buffer.concat(chunks) });
       });
     });
-    outgoing.end(body);
+    if (source)
+      source
+        .on('error', fail)
+        .on('data', () => timer.refresh())
+        .pipe(outgoing);
+    else outgoing.end(body);
   });
 }
 

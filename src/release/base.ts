@@ -25,6 +25,12 @@ export async function findBase({
   const { repositories, scheme, warn } = history;
   const { checkout, remote, commit: head } = history.clone;
   for (const { name } of images) repositories.get(name);
+  if (scheme.kind === 'given') {
+    warn(
+      "A team's own versions do not tell which commit was released last, so every project counts as affected.",
+    );
+    return { base: await emptyTree(checkout), version: null, warnings };
+  }
   const tagLists = await repositories.tagLists();
   const prefixes = trustedPrefixes(settings).reverse();
   for (const version of prefixes.flatMap((prefix) => scheme.versionsIn(allTags(tagLists), prefix))) {

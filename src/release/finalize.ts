@@ -1,6 +1,9 @@
 import { Failure, UsageError } from '../errors/failure.js';
+import { startedBuilds, wholeBuildTag } from '../history/builds.js';
+import type { State } from './plan/state.js';
+import { joinPlatforms, type SplitBuild } from './publish/join.js';
 import { plan, publish, read, unpublished } from './release.js';
-import type { ReleaseResult } from './result.js';
+import type { ImageResult, ReleaseResult } from './result.js';
 import { resultOf, type Run } from './run.js';
 import { gatherShards, type ShardOutput } from './shards.js';
 
@@ -8,8 +11,15 @@ import { gatherShards, type ShardOutput } from './shards.js';
 export async function finalize(run: Run, outputs?: readonly ShardOutput[]): Promise<ReleaseResult> {
   const { settings, history } = run;
   if (!settings.push) throw new UsageError('Cannot finalize with push turned off.');
+  if (settings.onlyPlatform !== undefined)
+    throw new UsageError('--only-platform goes with release or plan: finalize joins them all.');
   if (outputs === undefined) {
-    const { state } = await read(run, run.images, { builds: false });
+    let { state } = await read(run, run.images, { builds: false });
+    const split = settings.dryRun || state.laterRelease !== undefined ? [] : splitBuilds(run, state);
+    if (split.length > 0) {
+      await joinPlatforms(split, history.repositories);
+      ({ state } = await read(run, run.images, { builds: false }));
+    }
     const planned = await plan(run, state);
     if (settings.dryRun || planned.skipped !== undefined) return resultOf(run, planned);
     return publish(run, planned.images, state);
@@ -24,5 +34,29 @@ export async function finalize(run: Run, outputs?: readonly ShardOutput[]): Prom
   const images = run.images.flatMap(({ name }) => gathered.get(name) ?? []);
   const skipped = outputs.map(({ document }) => document.skipped).find((why) => typeof why === 'string');
   if (skipped !== undefined) return resultOf(run, { version: null, images, skipped });
-  return settings.dryRun ? unpublished(run, images) : publish(run, images);
+  return settings.dryRun ? unpublished(run, images) : publish(run, await withJoined(run, images));
+}
+
+/** The builds that runners have begun platform by platform, and that are newer than any whole one. */
+function splitBuilds({ images, settings }: Run, { images: states, tagLists }: State): SplitBuild[] {
+  return states.flatMap(({ name, fingerprint, highestRebuild }) => {
+    const image = images.find((each) => each.name === name);
+    const [started] = startedBuilds(tagLists.get(name) ?? [], settings.prefix, fingerprint);
+    return image && started && started.rebuild > highestRebuild ? { image, tag: started.tag } : [];
+  });
+}
+
+/** Puts the whole build in the place of each result that is of one platform. */
+async function withJoined({ images, history }: Run, results: readonly ImageResult[]): Promise<ImageResult[]> {
+  const split = results.flatMap(({ name, platform, tag }) => {
+    const image = images.find((each) => each.name === name);
+    return image && platform !== undefined ? { image, tag: wholeBuildTag(tag) } : [];
+  });
+  const digests = await joinPlatforms(split, history.repositories);
+  return results.map((result) => {
+    const at = split.findIndex(({ image }) => image.name === result.name);
+    return at < 0
+      ? result
+      : { ...result, platform: undefined, tag: wholeBuildTag(result.tag), digest: digests[at] ?? null };
+  });
 }

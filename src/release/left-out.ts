@@ -15,8 +15,9 @@ export async function warnOfLeftOut(
 ): Promise<void> {
   const others = workspace.images.filter((image) => !chosen.includes(image)).map(({ name }) => name);
   // With no release to compare with, every image would be out of date.
-  if (others.length === 0 || !settings.push || !(history.scheme.isOrdered || settings.baseline !== undefined))
-    return;
+  const isOneOff =
+    history.scheme.kind === 'counted' && !history.scheme.isOrdered && settings.baseline === undefined;
+  if (others.length === 0 || !settings.push || isOneOff) return;
   try {
     const wanted = withAncestors(workspace.images, others);
     const { images } = await readImageStates(wanted, { workspace, history, findBases, settings });

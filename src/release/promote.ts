@@ -5,12 +5,16 @@ import { prefixesIn } from '../history/builds.js';
 import { runHash } from '../history/claims.js';
 import { readPastRelease } from '../history/past-release.js';
 import { putVersion, refuseTakenVersion } from '../history/put-version.js';
-import { allTags, type TagLists } from '../history/repositories.js';
+import { allTags, type Destination, type TagLists } from '../history/repositories.js';
 import { isReservedTag, RESERVED_STARTS } from '../history/reserved-tags.js';
+import { isPublished } from '../images/image.js';
 import { isTag } from '../registry/reference.js';
+import { calendarScheme } from '../version/calendar-scheme.js';
 import { splitVersion } from '../version/calendar.js';
 import { LONGEST_VERSION } from '../version/names.js';
 import { isInOrder, type VersionScheme } from '../version/scheme.js';
+import { looksLikeVersion } from '../version/semantic.js';
+import { allOrFail, refuseTakenCopies } from './publish/copies.js';
 import type { Run } from './run.js';
 
 export interface PromotedImage {
@@ -20,6 +24,8 @@ export interface PromotedImage {
   from: string;
   version: string;
   digest: string;
+  /** The repositories of `copyTo`. */
+  copies?: string[];
 }
 
 export interface PromoteResult {
@@ -31,12 +37,14 @@ export interface PromoteResult {
 
 /** Tags every image as it was at version `from` with `to`. A version is never repointed; any other tag is moved. */
 export async function promote(
-  { images: chosen, history, settings, warnings }: Pick<Run, 'images' | 'history' | 'settings' | 'warnings'>,
+  { images: all, history, settings, warnings }: Pick<Run, 'images' | 'history' | 'settings' | 'warnings'>,
   from: string,
   to: string,
 ): Promise<PromoteResult> {
-  const { repositories, scheme } = history;
-  const isVersion = /^v?\d+\.\d+\.\d+(?:-|$)/.test(to);
+  const { repositories } = history;
+  const scheme = calendarScheme(settings, new Date());
+  const chosen = all.filter(isPublished);
+  const isVersion = looksLikeVersion(to);
   if (!isTag(to) || isReservedTag(to) || (isVersion && to.length > LONGEST_VERSION)) {
     throw new UsageError(
       `Cannot promote to "${to}". A tag has at most 128 letters, digits, "_", "." and "-" (a version ${LONGEST_VERSION}), ` +
@@ -54,6 +62,8 @@ export async function promote(
   }
   const prefix = countedPrefix(from, tagLists, settings.prefix);
   const { baseline } = settings;
+  const destinationsOf = (name: string): Destination[] =>
+    chosen.filter((image) => image.name === name).flatMap((image) => repositories.destinations(image));
   const look = async (name: string): Promise<PromotedImage[]> => {
     const repository = repositories.get(name);
     const tag = tagAt(from, prefix, scheme, tagLists.get(name) ?? []);
@@ -71,12 +81,25 @@ export async function promote(
     const digest = await repositories.digest(name, tag);
     if (digest === undefined)
       throw new Failure(`Cannot promote ${repository.name}:${tag}: it is listed, but gone.`);
-    return [{ name, repository: repository.name, from: tag, version: to, digest }];
+    const copies = destinationsOf(name).map((destination) => destination.name);
+    return [
+      {
+        name,
+        repository: repository.name,
+        from: tag,
+        version: to,
+        digest,
+        ...(copies.length > 0 && { copies }),
+      },
+    ];
   };
   const images = (await inOrder(chosen.map(({ name }) => look(name)))).flat();
   if (images.length === 0)
     throw new Failure(`Cannot promote ${from}: none of the chosen images existed then.`);
-  if (isVersion) await refuseTakenVersion(repositories, to, images, tagLists);
+  if (isVersion) {
+    await refuseTakenVersion(repositories, to, images, tagLists);
+    await inOrder(images.map(({ name, digest }) => refuseTakenCopies(destinationsOf(name), to, digest)));
+  }
   if (!settings.dryRun) {
     await inOrder(images.map(({ name }) => repositories.checkPush(name)));
     const [commit = history.clone.commit] = commits;
@@ -95,6 +118,12 @@ export async function promote(
         tagLists,
       );
     else await inOrder(images.map(({ name, digest }) => repositories.tag(name, digest, to, { move: true })));
+    await allOrFail(
+      images.flatMap(({ name, digest }) =>
+        destinationsOf(name).map((destination) => destination.put(digest, to, { move: !isVersion })),
+      ),
+      'Run this again to copy what is missing.',
+    );
   }
   return { from, version: to, images, warnings };
 }

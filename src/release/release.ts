@@ -1,14 +1,15 @@
 import { inOrder } from '../errors/in-order.js';
 import type { Inputs } from '../fingerprint/inputs.js';
-import { refuseTakenVersion } from '../history/put-version.js';
 import type { Image } from '../images/image.js';
 import { buildImages, type BuildTools, type OncePerRun } from './build/build.js';
 import { checkBuilds } from './build/check.js';
 import { warnOfOtherPlatform } from './build/other-platform.js';
 import { type Plan, planRelease } from './plan/plan.js';
+import { withFurtherTags } from './plan/further-tags.js';
+import { planForPlatform } from './plan/platforms.js';
 import type { State } from './plan/state.js';
-import { checkFurtherTags, type TagTemplates } from './publish/further-tags.js';
 import { publishImages } from './publish/publish.js';
+import { refuseTakenVersions } from './publish/taken.js';
 import { readState } from './read/read.js';
 import { type ImageResult, isPushed, type ReleaseResult, withoutNewVersions } from './result.js';
 import { resultOf, type Run } from './run.js';
@@ -43,8 +44,17 @@ export function read(
 }
 
 /** Fails where the plan's version names other images already, or a strict run has doubts. */
-export async function plan({ history, settings, images }: Run, state: State): Promise<Plan> {
-  const planned = planRelease(state, history.scheme, settings);
+export async function plan({ history, settings, images, workspace }: Run, state: State): Promise<Plan> {
+  const whole = withFurtherTags(
+    planRelease(state, history.scheme, settings),
+    images,
+    state,
+    history.scheme,
+    settings,
+  );
+  const { onlyPlatform } = settings;
+  const planned =
+    onlyPlatform === undefined ? whole : planForPlatform(whole, images, workspace.images, onlyPlatform);
   for (const warning of planned.warnings) history.warn(warning);
   // A build that a strict run refused for its platform is in the registry, and the rerun would retag it.
   const retags = settings.strict
@@ -58,16 +68,11 @@ export async function plan({ history, settings, images }: Run, state: State): Pr
     ),
   );
   history.refuseDoubts();
-  const due = planned.images.filter(({ outcome }) => outcome !== 'unchanged');
-  if (planned.version !== null)
-    await refuseTakenVersion(history.repositories, planned.version, due, state.tagLists);
+  await refuseTakenVersions(whole, images, history, state.tagLists);
   return planned;
 }
 
 export async function check(run: Run, planned: Plan, inputs: readonly Inputs[]): Promise<void> {
-  const { version } = planned;
-  const { commit } = run.history.clone;
-  if (version !== null) checkFurtherTags(templatesOf(run), { version, commit, prefix: run.settings.prefix });
   await checkBuilds(planned, inputs, buildTools(run));
 }
 
@@ -98,14 +103,11 @@ export async function publish(
         newest: new Map(state.images.map(({ name, newest }) => [name, newest])),
       }
     : undefined;
-  return resultOf(
-    run,
-    await publishImages(images, { history, settings, templates: templatesOf(run) }, records),
-  );
+  return resultOf(run, await publishImages(images, { history, settings, images: run.images }, records));
 }
 
 export function publishes({ settings }: Run): boolean {
-  return settings.push && settings.finalize;
+  return settings.push && settings.finalize && settings.onlyPlatform === undefined;
 }
 
 /** The result of a run that leaves versions to another. */
@@ -115,8 +117,4 @@ export function unpublished(run: Run, images: readonly ImageResult[], skipped?: 
 
 function buildTools({ workspace, history, settings, engine, observer }: Run): BuildTools {
   return { workspace, history, settings, builderFor: engine, observer };
-}
-
-function templatesOf({ images }: Run): TagTemplates {
-  return new Map(images.map(({ name, options }) => [name, options.tags ?? []]));
 }

@@ -17,12 +17,24 @@ export interface ImageResult {
   digest: string | null;
   /** Set where uncommitted changes count for it, or for an image that it is built on. */
   dirty?: true;
+  /** The further tags that name it, or are to. */
+  tags?: string[];
+  /** The repositories of `copyTo`. */
+  copies?: string[];
+  /** Its `platforms`. */
+  platforms?: string[];
+  /** The one of them that this run builds, under `onlyPlatform`. */
+  platform?: string;
+  /** Set for a builder image. */
+  publish?: false;
 }
 
 /** A plan, or what came of one. This is the document that `--json` prints. */
 export interface ReleaseResult {
-  /** `null` where nothing is released. */
+  /** `null` where no image gets a version, or where they get several. */
   version: string | null;
+  /** Set under a team's own versions, once they are published: whether any image got a version or a moving tag. */
+  released?: boolean;
   commit: string;
   prefix: string;
   /** Why nothing is released although images differ: a later commit is released already. */
@@ -65,10 +77,16 @@ export function imageResultOf(image: ImageResult): ImageResult {
     version,
     digest,
   };
-  return image.dirty ? { ...result, dirty: true } : result;
+  const { dirty, tags, copies, platforms, platform, publish } = image;
+  const further = Object.entries({ dirty, tags, copies, platforms, platform, publish }).filter(([, value]) =>
+    Array.isArray(value) ? value.length > 0 : value !== undefined,
+  );
+  return { ...result, ...Object.fromEntries(further) };
 }
 
 /** The images with only those versions that they have already. */
-export function withoutNewVersions(images: readonly ImageResult[]): ImageResult[] {
-  return images.map((image) => (image.outcome === 'unchanged' ? image : { ...image, version: null }));
+export function withoutNewVersions<T extends ImageResult>(images: readonly T[]): T[] {
+  return images.map((image) =>
+    image.outcome === 'unchanged' ? image : { ...image, version: null, tags: [] },
+  );
 }

@@ -1,4 +1,5 @@
 import { readEnvironment } from '../config/environment.js';
+import { withVariables } from '../config/placeholders.js';
 import { type Settings, settingsOf } from '../config/settings.js';
 import type { Engine } from '../engine/engine.js';
 import { UsageError } from '../errors/failure.js';
@@ -12,14 +13,16 @@ import {
   readConfiguredWorkspace,
   type WorkspaceRequest,
 } from '../images/configured-workspace.js';
-import { byName, type Image } from '../images/image.js';
+import { byName, type Image, isPublished } from '../images/image.js';
 import { withAncestors } from '../images/parents.js';
 import { createRegistry } from '../registry/client.js';
 import { registryHost, type Repository } from '../registry/reference.js';
 import type { Login } from '../registry/registry.js';
 import { calendarScheme } from '../version/calendar-scheme.js';
-import { imageResultOf, type Observer, type ReleaseResult } from './result.js';
-import { collectWarnings } from './warnings.js';
+import { givenScheme } from '../version/given-schemes.js';
+import type { Published } from './publish/tools.js';
+import { type ImageResult, imageResultOf, type Observer, type ReleaseResult } from './result.js';
+import { collectWarnings, optionWarnings } from './warnings.js';
 
 export interface RunRequest extends WorkspaceRequest {
   /** Chooses the run's images. Their parents come along. Unset, all are chosen. */
@@ -59,7 +62,15 @@ export async function withRun<T>(request: RunRequest, work: (run: Run) => Promis
     chosen.map(({ name }) => name),
   );
   const stacks = images.map(({ name, layers }) => [name, layers] as const);
-  const settings = settingsOf(new Map(stacks.length > 0 ? stacks : [['', [workspace.options]]]));
+  const settings = settingsOf(
+    new Map(stacks.length > 0 ? stacks : [['', [workspace.options]]]),
+    (options, name) =>
+      withVariables(
+        options,
+        images.find((image) => image.name === name)?.env ?? env,
+        request.sparesVariables !== true,
+      ),
+  );
 
   const repositories = repositoriesOf(workspace.images);
   const access = {
@@ -85,11 +96,13 @@ export async function withRun<T>(request: RunRequest, work: (run: Run) => Promis
       remote: () => (remote ??= findRemote(request)),
       tagger: workspace.tagger,
     },
-    scheme: calendarScheme(settings, startedAt),
+    scheme: givenScheme(settings, workspace.versionSources) ?? calendarScheme(settings, startedAt),
     ...voices,
   };
   try {
     for (const warning of workspace.warnings) history.doubt(warning);
+    for (const warning of images.flatMap((image) => optionWarnings(image, history.scheme)))
+      history.warn(warning);
     return await work({
       workspace,
       images,
@@ -108,19 +121,26 @@ export async function withRun<T>(request: RunRequest, work: (run: Run) => Promis
 
 /** The document that `--json` prints, of a plan or of what came of one. */
 export function resultOf(
-  { history, settings, warnings }: Run,
-  {
-    version,
-    images,
-    skipped,
-    completed,
-  }: Pick<ReleaseResult, 'version' | 'images' | 'skipped' | 'completed'>,
+  { history, settings, warnings, images: configured }: Run,
+  { version, released, images, skipped, completed }: Published,
 ): ReleaseResult {
+  const withOptions = (result: ImageResult): ImageResult => {
+    const image = configured.find(({ name }) => name === result.name);
+    if (!image) return result;
+    const copies = history.repositories.destinations(image).map(({ name }) => name);
+    return {
+      ...result,
+      copies,
+      platforms: image.options.platforms,
+      publish: isPublished(image) ? undefined : false,
+    };
+  };
   return {
     version,
+    ...(released !== undefined && { released }),
     commit: history.clone.commit,
     prefix: settings.prefix,
-    images: images.map(imageResultOf).sort(byName),
+    images: images.map(withOptions).map(imageResultOf).sort(byName),
     warnings,
     ...(skipped !== undefined && { skipped }),
     ...(completed !== undefined && { completed }),
@@ -129,11 +149,15 @@ export function resultOf(
 
 /** The variables' login is for the workspace's registry, never for one that a single image or a `FROM` names. */
 function loginOf(
-  { login, options }: ConfiguredWorkspace,
+  { login, options, checkout }: ConfiguredWorkspace,
   repositories: Map<string, Repository>,
 ): Login | undefined {
   if (!login) return undefined;
-  if (options.registry !== undefined) return { ...login, host: registryHost(options.registry) };
+  if (options.registry !== undefined)
+    return {
+      ...login,
+      host: registryHost(withVariables({ registry: options.registry }, checkout.env).registry),
+    };
   const [host, other] = new Set([...repositories.values()].map((repository) => repository.host));
   if (other === undefined) return host === undefined ? undefined : { ...login, host };
   throw new UsageError(
@@ -150,7 +174,7 @@ function taskLogins(
   return images.flatMap(({ name, env }) => {
     if (env === checkout.env) return [];
     const { login, options: variables } = readEnvironment(env);
-    const registry = variables.registry ?? options.registry;
+    const registry = variables.registry ?? withVariables({ registry: options.registry }, env).registry;
     const host = repositories.get(name)?.host;
     return login && registry !== undefined && host === registryHost(registry) ? { ...login, host } : [];
   });

@@ -5,7 +5,8 @@ import type { History } from '../history/history.js';
 import type { Image } from '../images/image.js';
 import { relatedGroups } from '../images/parents.js';
 import { isDigest } from '../registry/reference.js';
-import { parseBuildTag } from '../history/builds.js';
+import { parseBuildTag, wholeBuildTag } from '../history/builds.js';
+import { platformsOf } from './plan/platforms.js';
 import type { ImageResult, ReleaseResult } from './result.js';
 
 /** The images of shard `i/n`. They are dealt whatever their outcome, so that shards agree whenever they start. */
@@ -26,6 +27,8 @@ export interface MatrixEntry {
   name: string;
   /** The value for `--only`. */
   only: string;
+  /** The value for `--only-platform`; empty for images that have no `platforms`. */
+  platform?: string;
 }
 
 export function matrixOf(images: readonly Image[], plan: ReleaseResult): MatrixEntry[] {
@@ -33,6 +36,15 @@ export function matrixOf(images: readonly Image[], plan: ReleaseResult): MatrixE
   return relatedGroups(images).flatMap((group) => {
     const names = group.map(({ name }) => name).filter((name) => toBuild.has(name));
     return names[0] === undefined ? [] : { name: names[0], only: names.join(',') };
+  });
+}
+
+/** A job for each entry of the matrix and each platform of its images. */
+export function platformMatrixOf(images: readonly Image[], matrix: readonly MatrixEntry[]): MatrixEntry[] {
+  return matrix.flatMap((entry) => {
+    const platforms = images.filter(({ name }) => entry.only.split(',').includes(name)).map(platformsOf);
+    const isSplit = platforms.every(({ length }) => length > 0);
+    return (isSplit ? [...new Set(platforms.flat())] : ['']).map((platform) => ({ ...entry, platform }));
   });
 }
 
@@ -60,7 +72,7 @@ export function gatherShards(
       throw refuse(`it is of commit ${String(document.commit)}, and this is ${commit}`);
     for (const image of document.images) {
       const { name, repository, digest } = image;
-      const prefix = parseBuildTag(image.tag)?.prefix;
+      const prefix = parseBuildTag(wholeBuildTag(image.tag))?.prefix;
       if (
         document.prefix !== settings.prefix ||
         prefix === undefined ||
@@ -70,8 +82,11 @@ export function gatherShards(
       }
       if (repository !== repositories.find(name)?.name)
         throw refuse(`${repository} is not the repository of an image here`);
-      const earlier = gathered.get(name)?.digest ?? null;
-      if (earlier !== null && digest !== null && earlier !== digest)
+      const other = gathered.get(name);
+      const earlier = other?.digest ?? null;
+      const isOtherShare =
+        other?.platform !== image.platform && wholeBuildTag(other?.tag ?? '') === wholeBuildTag(image.tag);
+      if (earlier !== null && digest !== null && earlier !== digest && !isOtherShare)
         throw refuse(`another file gives ${name} another digest`);
       if (earlier === null) gathered.set(name, image);
     }

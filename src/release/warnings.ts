@@ -1,6 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
+import { readEnvironment } from '../config/environment.js';
+import { dollarWarnings } from '../config/placeholders.js';
+import { mergeOptions } from '../config/settings.js';
 import { Failure } from '../errors/failure.js';
 import { redact } from '../errors/secrets.js';
 import type { History } from '../history/history.js';
+import { type Image, isPublished } from '../images/image.js';
+import type { VersionScheme } from '../version/scheme.js';
 import type { Observer } from './result.js';
 
 /** What a strict run fails with. */
@@ -30,4 +36,20 @@ export function collectWarnings(
       );
     },
   };
+}
+
+/** What an image's options ask for that will not come of them. */
+export function optionWarnings(image: Image, scheme: VersionScheme): string[] {
+  const { name, layers, env, version } = image;
+  // The value of a variable has been through a shell already.
+  const variables = readEnvironment(env).options;
+  const written = layers.filter((layer) => !isDeepStrictEqual(layer, variables));
+  const lacksVersion =
+    scheme.kind === 'given' && scheme.whenTaken === 'keep' && version === undefined && isPublished(image);
+  return [
+    ...dollarWarnings({ ...mergeOptions(written), images: undefined }, env),
+    ...(lacksVersion
+      ? [`${name} has no package.json with a version, so it gets only its further tags.`]
+      : []),
+  ];
 }

@@ -1,6 +1,7 @@
 import { appendFileSync } from 'node:fs';
+import type { Image } from '../images/image.js';
 import type { ReleaseResult } from '../release/result.js';
-import type { MatrixEntry } from '../release/shards.js';
+import { matrixOf, platformMatrixOf } from '../release/shards.js';
 import { toJson } from './json.js';
 import { oneLine } from './printer.js';
 import { planHeadline, reasonOf, resultHeadline, shortDigest } from './summary.js';
@@ -11,13 +12,22 @@ export function setOutputs(env: NodeJS.ProcessEnv, outputs: Record<string, strin
   if (env.GITHUB_OUTPUT) appendFileSync(env.GITHUB_OUTPUT, lines.join(''));
 }
 
-/** Sets the step's outputs and writes the job's summary, where GitHub asks for them. A plan comes with its matrix. */
-export function reportToGitHub(env: NodeJS.ProcessEnv, result: ReleaseResult, matrix?: MatrixEntry[]): void {
+/** Sets the step's outputs and writes the job's summary, where GitHub asks for them. A plan comes with its images. */
+export function reportToGitHub(
+  env: NodeJS.ProcessEnv,
+  result: ReleaseResult,
+  planned?: readonly Image[],
+): void {
+  const matrix = planned && matrixOf(planned, result);
   setOutputs(env, {
     version: result.version ?? '',
-    released: String(!matrix && result.version !== null),
+    released: String(!matrix && (result.released ?? result.version !== null)),
     images: toJson(result.images),
-    ...(matrix && { matrix: toJson({ include: matrix }), builds: String(matrix.length) }),
+    ...(matrix && {
+      matrix: toJson({ include: matrix }),
+      platform_matrix: toJson({ include: platformMatrixOf(planned, matrix) }),
+      builds: String(matrix.length),
+    }),
   });
   if (!env.GITHUB_STEP_SUMMARY) return;
   const rows = result.images.map((image) =>

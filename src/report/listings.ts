@@ -31,6 +31,13 @@ export function printPromotion(printer: Printer, result: PromoteResult, dryRun: 
   printer.line(
     printer.colors.bold(`${dryRun ? 'Would promote' : 'Promoted'} ${result.from} to ${result.version}`),
   );
-  const rows = align(result.images.map(({ name, from, digest }) => [name, from, shortDigest(digest)]));
+  const rows = align(
+    result.images.map(({ name, from, digest, copies }) => [
+      name,
+      from,
+      shortDigest(digest),
+      copies ? `copied to ${copies.join(', ')}` : '',
+    ]),
+  );
   for (const cells of rows) printer.line(`  ${cells.join('  ')}`);
 }

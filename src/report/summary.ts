@@ -1,4 +1,4 @@
-import { type ImageResult, type ReleaseResult, withoutNewVersions } from '../release/result.js';
+import type { ImageResult, ReleaseResult } from '../release/result.js';
 import { oneLine, type Printer } from './printer.js';
 
 const MOST_REASONS = 4;
@@ -11,6 +11,15 @@ export function reasonOf({ reasons }: ImageResult, { skipped }: Pick<ReleaseResu
   if (skipped !== undefined && reasons.includes(skipped)) return 'held back';
   const more = reasons.length - MOST_REASONS;
   return oneLine([...reasons.slice(0, MOST_REASONS), ...(more > 0 ? [`${more} more`] : [])].join('; '));
+}
+
+function placesOf({ platform, tags, copies }: ImageResult): string {
+  const parts = [
+    platform && `for ${platform}`,
+    tags?.length && `tags ${tags.join(', ')}`,
+    copies?.length && `copied to ${copies.join(', ')}`,
+  ];
+  return parts.filter(Boolean).join('; ');
 }
 
 /** Pads each column to its widest cell, and drops the columns that are empty. */
@@ -38,6 +47,8 @@ export function printImages(printer: Printer, result: Pick<ReleaseResult, 'image
     else if (cells.join('  ').length + reason.length + 4 <= printer.columns)
       printer.line(`${row}  ${reason}`);
     else printer.line(`${row.trimEnd()}\n    ${dim(reason)}`);
+    const places = image.outcome === 'unchanged' ? '' : placesOf(image);
+    if (places !== '') printer.line(`    ${dim(places)}`);
   });
 }
 
@@ -58,13 +69,16 @@ export function resultHeadline(result: ReleaseResult): string {
   const { version, skipped, completed } = result;
   const due = result.images.filter(({ outcome }) => outcome !== 'unchanged');
   if (skipped !== undefined) return `Nothing to release: ${skipped}`;
-  if (version !== null)
-    return `Released ${version}: ${due.length <= 3 ? due.map(({ name }) => name).join(', ') : images(due.length)}`;
+  const published = due.filter(({ publish }) => publish !== false);
+  const names =
+    published.length <= 3 ? published.map(({ name }) => name).join(', ') : images(published.length);
+  if (version !== null) return `Released ${version}: ${names}`;
+  if (result.released) return `Released ${names}`;
   if (completed !== undefined)
     return `Nothing to release: ${completed} lacked only its git tag, which is now in place.`;
   if (due.length === 0) return `Nothing to release: ${images(result.images.length)} unchanged.`;
   if (due.every(({ digest }) => digest !== null))
-    return `Pushed ${images(due.length)}, to be versioned by finalize.`;
+    return `Pushed ${images(due.length)}${published.length > 0 ? ', to be versioned by finalize' : ' to build on, and released none'}.`;
   return `Built ${images(countOf(result, 'build'))}, and pushed nothing.`;
 }
 
@@ -72,7 +86,10 @@ export function printPlan(printer: Printer, plan: ReleaseResult): void {
   printer.line(printer.colors.bold(planHeadline(plan)));
   printImages(printer, {
     ...plan,
-    images: withoutNewVersions(plan.images),
+    // The headline has the version that they share.
+    images: plan.images.map((image) =>
+      image.outcome !== 'unchanged' && image.version === plan.version ? { ...image, version: null } : image,
+    ),
   });
 }
 

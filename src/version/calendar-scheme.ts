@@ -7,7 +7,7 @@ import {
   splitVersion,
   versionsIn,
 } from './calendar.js';
-import type { TakenVersions, VersionChoice, VersionScheme } from './scheme.js';
+import type { CountedScheme, TakenVersions, VersionChoice } from './scheme.js';
 
 export interface CalendarOptions {
   prefix: string;
@@ -16,9 +16,10 @@ export interface CalendarOptions {
 }
 
 /** Versions such as `2023.1.1-rc.0`, of the day on which the run started. */
-export function calendarScheme(options: CalendarOptions, startedAt: Date): VersionScheme {
+export function calendarScheme(options: CalendarOptions, startedAt: Date): CountedScheme {
   const { prerelease } = options;
   return {
+    kind: 'counted',
     isOrdered: prerelease === undefined || isCounter(prerelease),
     isForced: prerelease !== undefined,
     versionsIn: (tags, prefix) => versionsIn(tags, prefix).map(({ text }) => text),

@@ -1,5 +1,7 @@
 /** A way to name releases and put them in order. It does no I/O, and knows nothing of how records are spelt. */
-export interface VersionScheme {
+export type VersionScheme = CountedScheme | GivenScheme;
+
+export interface VersionOrder {
   /** Whether the run's version takes a place in its prefix's order. One that does not is never the newest. */
   readonly isOrdered: boolean;
   /** Whether the user chose the run's version. Several runs may then share it. */
@@ -8,7 +10,33 @@ export interface VersionScheme {
   versionsIn(tags: readonly string[], prefix: string): string[];
   /** Below zero where `a` is older than `b`. Zero where they are the same, or of two prefixes and not comparable. */
   compare(a: string, b: string): number;
+}
+
+/** It makes one version for a run, once the images are built. */
+export interface CountedScheme extends VersionOrder {
+  readonly kind: 'counted';
   choose(taken: TakenVersions): VersionChoice;
+}
+
+/** It takes each image's version from the team, before any build. */
+export interface GivenScheme extends VersionOrder {
+  readonly kind: 'given';
+  /** As the team writes it; nothing where the image gets none from this commit. */
+  versionOf(image: VersionedImage): string | undefined;
+  /** What becomes of a run in which an image's version names other content: it fails, or leaves that version alone. */
+  readonly whenTaken: 'refuse' | 'keep';
+}
+
+export interface VersionedImage {
+  name: string;
+  project?: VersionedProject;
+}
+
+export interface VersionedProject {
+  name: string;
+  packageName?: string;
+  root: string;
+  manifest?: { version?: unknown };
 }
 
 /** What a run has read when it chooses its version. */
@@ -36,6 +64,6 @@ export interface VersionChoice {
 }
 
 /** Whether a version has a place in a prefix's order. */
-export function isInOrder(scheme: VersionScheme, version: string, prefix: string): boolean {
+export function isInOrder(scheme: VersionOrder, version: string, prefix: string): boolean {
   return scheme.versionsIn([version], prefix).length > 0;
 }

@@ -1,5 +1,6 @@
 import { CONFIG_FILE, configuredOptions } from '../../config/config-file.js';
 import type { Options } from '../../config/options.js';
+import { withVariables } from '../../config/placeholders.js';
 import { pluginOptions } from '../../config/plugin-entry.js';
 import { optionTest } from '../../files/globs.js';
 import { tryGit } from '../../git/run.js';
@@ -26,7 +27,11 @@ export async function readDecided({
   checkout,
 }: Repository): Promise<Decided> {
   const options = configuredOptions(configJson, pluginOptions(nxJson));
-  const found: readonly FoundImage[] = discoverImages(root, projects, options).images;
+  const found: readonly FoundImage[] = discoverImages(
+    root,
+    projects,
+    withVariables(options, checkout.env, false),
+  ).images;
   const isConfigured = configJson !== undefined || Object.keys(options).length > 0;
   const isIgnored = optionTest(options.ignoreFiles);
   const past = configJson

@@ -34,7 +34,11 @@ export async function init(tree: Tree, checkout: Checkout): Promise<InitResult> 
     { options: decided.options, images: decided.kept },
     repository,
   );
-  const { images, warnings } = imagesWith(added, repository, decided.kept.length + inferred.images.length);
+  const { images, warnings } = await imagesWith(
+    added,
+    repository,
+    decided.kept.length + inferred.images.length,
+  );
   const ignores = decided.isFirst ? Object.entries(await inferIgnores(images, repository)) : [];
   const options = { ...added, ...Object.fromEntries(ignores.filter(([name]) => !(name in decided.options))) };
 
@@ -94,14 +98,17 @@ function passedOver(
 }
 
 /** The images as a release reads them once these options are added. */
-function imagesWith(
+async function imagesWith(
   added: Options,
   repository: Repository,
   count: number,
-): { images: Image[]; warnings: string[] } {
+): Promise<{ images: Image[]; warnings: string[] }> {
   if (count === 0) return { images: [], warnings: [] };
   const configJson = { ...configuredOptions(repository.configJson, added) };
-  return configureWorkspace({ ...repository, configJson }, { ...repository.checkout, flags: {} });
+  return configureWorkspace(
+    { ...repository, configJson },
+    { ...repository.checkout, flags: {}, sparesVariables: true },
+  );
 }
 
 function summaryOf({

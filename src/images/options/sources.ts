@@ -1,5 +1,6 @@
 import { readEnvironment } from '../../config/environment.js';
 import type { Options } from '../../config/options.js';
+import { withoutVariables } from '../../config/placeholders.js';
 import type { JsonObject } from '../../files/json.js';
 import type { Project } from '../../workspace/project.js';
 import { nxTargetSource, type ReleaseTask } from './nx-target.js';
@@ -28,7 +29,10 @@ export function optionSources({
     { options: flags?.images ? { ...configured, images: undefined } : configured },
     { optionsOf: ({ name }, { images }) => images?.[name] },
     nxTargetSource(nxJson, taskOf),
-    { options: variables, insteadFor: ({ project }) => readEnvironment(taskOf(project).env).options },
+    {
+      options: withoutVariables(variables),
+      insteadFor: ({ project }) => withoutVariables(readEnvironment(taskOf(project).env).options),
+    },
     { options: flags },
   ];
 }

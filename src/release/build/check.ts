@@ -24,8 +24,12 @@ export async function checkBuilds(
     const { buildArgs, labels } = inputs.image.options;
     const [key] =
       Object.entries({ ...buildArgs, ...labels }).find(([, value]) => value.includes('{version}')) ?? [];
-    if (key)
-      history.warn(`{version} in ${key} stays as it is: one image can come to carry several versions.`);
+    if (key) {
+      history.warn(
+        `{version} in ${key} stays as it is: a calendar version is chosen after the build, and one image can come to carry ` +
+          'several. Use {sha}, or give the version with --as or "versioning".',
+      );
+    }
   }
   const unbuilt = builds.flatMap(({ inputs: { image }, planned: { absent } }) =>
     absent.map(

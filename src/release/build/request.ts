@@ -2,9 +2,11 @@ import { join } from 'node:path';
 import { type Settings, trustedPrefixes } from '../../config/settings.js';
 import { pinImages } from '../../dockerfile/pin.js';
 import type { BuildRequest } from '../../engine/builder.js';
+import { mapValues } from '../../files/values.js';
 import type { Inputs } from '../../fingerprint/inputs.js';
 import { PARTS_LABEL } from '../../fingerprint/parts.js';
 import { webAddress } from '../../git/head.js';
+import { platformTag } from '../../history/builds.js';
 import type { History } from '../../history/history.js';
 import { IMAGE_CONTEXT } from '../../images/image.js';
 import { expandSha } from '../../images/options/placeholders.js';
@@ -58,21 +60,25 @@ export async function buildRequest(
     },
     context: { directory: join(root, context.folder), ignore: context.ignore, omit },
     localImages,
-    buildArgs: mapValues(options.buildArgs, withCommit),
+    buildArgs: mapValues(options.buildArgs ?? {}, withCommit),
     labels: {
       ...(source && { 'org.opencontainers.image.source': source }),
       'org.opencontainers.image.revision': withCommit('{sha}'),
       'org.opencontainers.image.created': new Date().toISOString(),
-      ...mapValues(options.labels, withCommit),
+      ...mapValues(options.labels ?? {}, withCommit),
       [PARTS_LABEL]: JSON.stringify(planned.parts),
     },
     options: {
       ...options,
+      ...(planned.platform !== undefined && { platforms: [planned.platform] }),
       buildContexts: options.buildContexts && mapValues(options.buildContexts, pinContext),
     },
     env: ownVariables(image.env, history.clone.checkout.env),
     fresh: settings.force,
-    cacheScopes: repository ? trustedPrefixes(settings) : [],
+    // Runners that shared a cache would evict each other.
+    cacheScopes: (repository ? trustedPrefixes(settings) : []).map((prefix) =>
+      planned.platform === undefined ? prefix : platformTag(prefix, planned.platform),
+    ),
   };
 }
 
@@ -83,11 +89,4 @@ function ownVariables(own: NodeJS.ProcessEnv, run: NodeJS.ProcessEnv): NodeJS.Pr
     (name) => own[name] !== run[name] && !/^DOCKER_(?:HOST|CONTEXT|CONFIG)$/.test(name),
   );
   return Object.fromEntries(differing.map((name) => [name, own[name]]));
-}
-
-function mapValues(
-  record: Record<string, string> | undefined,
-  change: (value: string) => string,
-): Record<string, string> {
-  return Object.fromEntries(Object.entries(record ?? {}).map(([key, value]) => [key, change(value)]));
 }

@@ -1,11 +1,12 @@
 import type { Build } from '../../history/builds.js';
-import { type ImageVersion, matchingVersion } from '../../history/versions.js';
+import { matchingVersion } from '../../history/versions.js';
 import type { VersionScheme } from '../../version/scheme.js';
-import type { State } from './state.js';
+import { versionFor, whatIsDue } from './given.js';
+import type { ImageState, State } from './state.js';
 
 /** The outcome for one image, with its cause. */
 export type Decision =
-  | { outcome: 'unchanged'; build: Build; released: ImageVersion }
+  | { outcome: 'unchanged'; build: Build; version: string | null }
   | { outcome: 'retag'; build: Build; cause: 'all' | 'differs' }
   | { outcome: 'build'; rebuild: number; cause: 'force' | 'parent' | 'differs' };
 
@@ -32,17 +33,32 @@ export function decideOutcomes(
     const decision = decisions.get(name);
     return decision?.outcome === 'build' ? decision.rebuild : (decision?.build.rebuild ?? 1);
   };
-  for (const { name, parents, builds, newest } of images.filter((image) => inRun.has(image.name))) {
+  for (const image of images.filter(({ name }) => inRun.has(name))) {
+    const { name, parents, builds } = image;
     const least = Math.max(1, ...parents.map(numberOf));
     const usable = rebuildsAll ? [] : builds.filter(({ rebuild }) => rebuild >= least);
-    const build = usable.find(({ digest }) => matchingVersion(digest, newest, scheme)) ?? usable[0];
-    const released = matchingVersion(build?.digest, newest, scheme);
+    const build = usable.find(({ digest }) => releasedAs(digest, image, scheme)) ?? usable[0];
+    const released = build && releasedAs(build.digest, image, scheme);
     if (!build) {
       const rebuild = Math.max(least, (highestBelow.get(name) ?? 0) + 1);
       const cause = rebuildsAll ? 'force' : builds.length > 0 ? 'parent' : 'differs';
       decisions.set(name, { outcome: 'build', rebuild, cause });
-    } else if (released && !all) decisions.set(name, { outcome: 'unchanged', build, released });
+    } else if (released && (!all || image.isBuilder))
+      decisions.set(name, { outcome: 'unchanged', build, ...released });
     else decisions.set(name, { outcome: 'retag', build, cause: released ? 'all' : 'differs' });
   }
   return decisions;
+}
+
+/** The version that a build has, if nothing is left to do for it. */
+function releasedAs(
+  digest: string,
+  { isBuilder, given, newest }: ImageState,
+  scheme: VersionScheme,
+): { version: string | null } | undefined {
+  if (isBuilder) return { version: null };
+  if (given)
+    return whatIsDue(digest, given) === undefined ? { version: versionFor(digest, given) } : undefined;
+  const matching = matchingVersion(digest, newest, scheme);
+  return matching && { version: matching.version };
 }

@@ -3,6 +3,7 @@ import { buildTag } from '../../history/builds.js';
 import { chooseVersion } from '../../history/choose-version.js';
 import { runHash } from '../../history/claims.js';
 import type { VersionScheme } from '../../version/scheme.js';
+import { keptVersionWarning, sharedVersion, versionFor } from './given.js';
 import { asReleased } from './skipped.js';
 import { type ImageResult, isPushed } from '../result.js';
 import { type Decision, decideOutcomes } from './outcomes.js';
@@ -11,7 +12,7 @@ import type { ImageState, State } from './state.js';
 
 /** What a release is going to do, as plain data. */
 export interface Plan {
-  /** As things stand; the publish step chooses again. `null` where nothing is released. */
+  /** As things stand; the publish step chooses again. `null` where the images get none, or several. */
   version: string | null;
   /** Why nothing is released although images differ. */
   skipped?: string;
@@ -33,8 +34,12 @@ export function planRelease(state: State, scheme: VersionScheme, settings: PlanS
     const decision = decisions.get(image.name);
     return decision ? planImage(image, decision, scheme, settings.prefix) : [];
   });
-  if (!settings.push || images.every(({ outcome }) => outcome === 'unchanged'))
-    return { version: null, images, warnings: [] };
+  if (!settings.push) return { version: null, images, warnings: [] };
+  if (scheme.kind === 'given') return withGivenVersions(images, state);
+  const builders = new Set(state.images.filter(({ isBuilder }) => isBuilder).map(({ name }) => name));
+  const published = images.filter(({ name }) => !builders.has(name));
+  const due = published.filter(({ outcome }) => outcome !== 'unchanged');
+  if (due.length === 0) return { version: null, images, warnings: [] };
 
   const skipped = state.laterRelease;
   if (skipped !== undefined) {
@@ -45,16 +50,29 @@ export function planRelease(state: State, scheme: VersionScheme, settings: PlanS
       warnings: [],
     };
   }
-  const hash = images.every(isPushed)
-    ? runHash(images, { all: settings.all, forced: scheme.isForced })
+  const hash = published.every(isPushed)
+    ? runHash(published, { all: settings.all, forced: scheme.isForced })
     : undefined;
   const gitTags = state.gitTags?.all ?? new Map<string, string>();
   const { version, warnings } = chooseVersion(scheme, settings, { ...state, gitTags, hash });
   return {
     version,
-    images: images.map((image) => (image.outcome === 'unchanged' ? image : { ...image, version })),
+    images: images.map((image) => (due.includes(image) ? { ...image, version } : image)),
     warnings,
   };
+}
+
+function withGivenVersions(planned: readonly PlannedImage[], state: State): Plan {
+  const warnings: string[] = [];
+  const images = planned.map((image) => {
+    const given = state.images.find(({ name }) => name === image.name)?.given;
+    const version = given ? versionFor(image.digest, given) : null;
+    if (given?.version !== undefined && version === null)
+      warnings.push(keptVersionWarning(image.name, given.version));
+    return { ...image, version };
+  });
+  const due = images.filter(({ outcome }) => outcome !== 'unchanged');
+  return { version: sharedVersion(due.flatMap(({ version }) => version ?? [])), images, warnings };
 }
 
 function planImage(
@@ -72,7 +90,7 @@ function planImage(
     tag: outcome === 'build' ? buildTag(prefix, fingerprint, decision.rebuild) : decision.build.tag,
     outcome,
     reasons: reasonsFor(image, decision, scheme, prefix),
-    version: outcome === 'unchanged' ? decision.released.version : null,
+    version: outcome === 'unchanged' ? decision.version : null,
     digest: outcome === 'build' ? null : decision.build.digest,
   };
 }

@@ -1,6 +1,7 @@
 import { describeChanges, type Parts } from '../../fingerprint/parts.js';
 import { comparedVersion } from '../../history/versions.js';
 import type { VersionScheme } from '../../version/scheme.js';
+import { whatIsDue } from './given.js';
 import type { Decision } from './outcomes.js';
 import type { ImageState } from './state.js';
 
@@ -17,6 +18,15 @@ export function reasonsFor(
   if (decision.cause === 'parent') return [`base image ${image.parents.join(' or ')} was rebuilt`];
   const missing = image.absent.map((path) => `${path} is not built yet`);
   const compared = comparedVersion(image.newest, scheme);
+  if (image.isBuilder) return ['it has no build of these files', ...missing];
+  const due =
+    image.given && decision.outcome === 'retag' ? whatIsDue(decision.build.digest, image.given) : undefined;
+  if (
+    due !== undefined &&
+    (!compared || (decision.outcome === 'retag' && compared.digest === decision.build.digest))
+  )
+    return [due];
+  if (image.given && !compared) return ['it has no build of these files', ...missing];
   if (!compared) {
     return [
       scheme.isOrdered ? `no ${prefix} release yet` : 'a one-off version goes to every image',

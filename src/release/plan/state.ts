@@ -2,6 +2,7 @@ import type { Base } from '../../fingerprint/bases.js';
 import type { Parts } from '../../fingerprint/parts.js';
 import type { Build } from '../../history/builds.js';
 import type { KnownGitTags } from '../../history/git-tags.js';
+import type { VersionHolders } from '../../history/given-version.js';
 import type { TagLists } from '../../history/repositories.js';
 import type { NewestVersions } from '../../history/versions.js';
 import type { ImageResult } from '../result.js';
@@ -40,6 +41,21 @@ export interface ImageState extends Pick<
   /** The highest rebuild number that a tag of this fingerprint bears; 0 where there is none. */
   highestRebuild: number;
   newest: NewestVersions;
+  /** Set for a builder image, which gets no version. */
+  isBuilder?: boolean;
+  /** Set under a team's own versions. */
+  given?: GivenState;
   /** The parts of the version that it is compared with, where it differs from that and the label could be read. */
   releasedParts?: Parts;
+}
+
+/** What the registry holds under the version and the tags that this commit gives an image. */
+export interface GivenState {
+  /** As a tag. */
+  version?: string;
+  holders: VersionHolders;
+  /** Whether the run goes on where the version names other content. */
+  keepsTaken: boolean;
+  /** The tags that follow its content, each with the digest that it names. */
+  followers: { tag: string; digest?: string }[];
 }

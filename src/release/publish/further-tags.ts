@@ -1,104 +1,159 @@
-import { UsageError } from '../../errors/failure.js';
+import pLimit from 'p-limit';
+import { Failure } from '../../errors/failure.js';
+import { descendsFrom } from '../../git/ancestry.js';
 import { prefixesIn } from '../../history/builds.js';
 import { claimsIn } from '../../history/claims.js';
+import {
+  dueTags,
+  type FurtherTag,
+  leadingVersion,
+  type ReleaseValues,
+  type TaggedImage,
+} from '../../history/further-tags.js';
 import type { History } from '../../history/history.js';
-import { isReservedTag, RESERVED_STARTS } from '../../history/reserved-tags.js';
-import type { ImageVersion } from '../../history/versions.js';
-import { expandSha } from '../../images/options/placeholders.js';
-import { isTag } from '../../registry/reference.js';
-import { splitVersion } from '../../version/calendar.js';
 import { isInOrder } from '../../version/scheme.js';
 
-/** Each image's `tags` option, by its name. */
-export type TagTemplates = ReadonlyMap<string, readonly string[]>;
-
-type Placeholders = Record<'version' | 'commit' | 'prefix', string> & { dirty?: boolean };
-
-interface FurtherTag {
-  tag: string;
-  /** `version` tags never move, `commit` tags belong to one commit, and `moving` ones follow the newest version. */
-  kind: 'version' | 'commit' | 'moving';
-}
-
-interface ImageRelease extends ImageVersion {
-  name: string;
-  dirty?: boolean;
-  /** The image had the version before this run. */
-  isRerun: boolean;
-  /** The version is this commit's. An earlier one gets only the moving tags. */
-  isOwn: boolean;
+export interface ImageRelease extends ReleaseValues {
+  image: TaggedImage;
+  digest: string;
+  /** The image's tags before this run. */
+  before: readonly string[];
+  force: boolean;
 }
 
 const REPAIRS = 5;
+/** Two fetches into a shallow clone would lock each other out. */
+const oneFetch = pLimit(1);
 
-/** Fails where a template gives no tag that may be used. */
-export function checkFurtherTags(templates: TagTemplates, values: Placeholders): void {
-  for (const [image, own] of templates) expandTags(image, own, values);
+/** Puts an image's further tags in place, and gives those that then name it. */
+export async function putFurtherTags(release: ImageRelease, history: History): Promise<string[]> {
+  const { image, digest, before } = release;
+  const placed: string[] = [];
+  for (const further of dueTags(image, release, before, history.scheme)) {
+    const current = await history.repositories.digest(image.name, further.tag);
+    if (current === digest || (await putTag(further, current, release, history))) placed.push(further.tag);
+  }
+  return placed;
 }
 
-function expandTags(
-  image: string,
-  templates: readonly string[],
-  { version, commit, prefix, dirty }: Placeholders,
-): FurtherTag[] {
-  return templates.flatMap((template): FurtherTag[] => {
-    const tag = expandSha(template, commit, dirty)
-      .replaceAll('{prefix}', prefix)
-      .replaceAll('{version}', version);
-    if (tag === version) return [];
-    if (!isTag(tag) || isReservedTag(tag) || (splitVersion(tag) && !template.includes('{version}'))) {
-      throw new UsageError(
-        `Cannot tag ${image} with "${template}". A tag has at most 128 letters, digits, "_", "." and "-", may hold ` +
-          `{prefix}, {sha}, {shortSha} and {version}, and may not look like a version or start with ${RESERVED_STARTS}.`,
-      );
-    }
-    if (template.includes('{version}')) return [{ tag, kind: 'version' }];
-    return [{ tag, kind: /\{(?:sha|shortSha)\}/.test(template) ? 'commit' : 'moving' }];
-  });
-}
-
-export async function putFurtherTags(
-  { name, version, digest, dirty, isRerun, isOwn }: ImageRelease,
-  templates: readonly string[],
-  { repositories, scheme, clone, warn }: History,
-  prefix: string,
-): Promise<void> {
-  const isOrdered = isInOrder(scheme, version, prefix);
-  const newestIn = (tags: string[]): string | undefined => scheme.versionsIn(tags, prefix)[0];
-  /** Of two prefixes' releases that have no order, the one that runs now wins. */
-  const heldByLaterRelease = async (current: string, tags: string[]): Promise<boolean> => {
-    for (const otherPrefix of prefixesIn(tags)) {
-      const [other] = otherPrefix === prefix || !isOrdered ? [] : scheme.versionsIn(tags, otherPrefix);
-      if (other === undefined || scheme.compare(other, version) < (isRerun ? 0 : 1)) continue;
-      if ((await repositories.digest(name, other)) === current) return true;
-    }
+/** Says whether the tag names the image now. */
+async function putTag(
+  further: FurtherTag,
+  current: string | undefined,
+  release: ImageRelease,
+  history: History,
+): Promise<boolean> {
+  const { repositories, warn } = history;
+  const { tag, kind } = further;
+  const {
+    image: { name },
+    digest,
+  } = release;
+  const stays = (why: string): false => {
+    warn(`${repositories.get(name).name}:${tag} ${why}, and stays where it is.`);
     return false;
   };
-
-  for (const { tag, kind } of expandTags(name, templates, { version, commit: clone.commit, prefix, dirty })) {
-    // A one-off version is never the newest, so it moves nothing.
-    if (kind === 'moving' ? !isOrdered : !isOwn) continue;
-    const current = await repositories.digest(name, tag);
-    if (current === digest) continue;
-    if (kind === 'version' || (kind === 'commit' && current === undefined)) {
-      await repositories.tag(name, digest, tag, { move: kind === 'commit' });
-      continue;
-    }
-    const tags = await repositories.tags(name);
-    if (claimsIn(new Map([[name, tags]])).some((claim) => claim.version === tag)) {
-      warn(`${repositories.get(name).name}:${tag} is a promoted version, and stays where it is.`);
-      continue;
-    }
-    if (newestIn(tags) !== version || (current !== undefined && (await heldByLaterRelease(current, tags))))
-      continue;
-    await repositories.tag(name, digest, tag, { move: true });
-    // A newer release may have moved the tag between the look and the PUT. If so, give it back.
-    for (let placed = version, round = 0; kind === 'moving' && round < REPAIRS; round++) {
-      const newest = newestIn(await repositories.tags(name)) ?? placed;
-      const newer = newest === placed ? undefined : await repositories.digest(name, newest);
-      if (newer === undefined) break;
-      await repositories.tag(name, newer, tag, { move: true });
-      placed = newest;
-    }
+  if (kind === 'version' || (kind === 'commit' && current === undefined)) {
+    await repositories.tag(name, digest, tag, { move: kind === 'commit' });
+    return true;
   }
+  const tags = await repositories.tags(name);
+  if (claimsIn(new Map([[name, tags]])).some((claim) => claim.version === tag))
+    return stays(history.scheme.kind === 'given' ? 'is a version' : 'is a promoted version');
+  if (kind === 'fixed' && current !== undefined) return stays('is shaped like a version');
+  if (kind === 'moving' && !(await mayMove(further, current, tags, release, history))) return false;
+  const later =
+    current !== undefined &&
+    followsContent(further, release, history) &&
+    (await laterCommitOf(name, current, history));
+  if (later) return stays(`is of a later commit, ${later.slice(0, 7)}`);
+  try {
+    await repositories.tag(name, digest, tag, { move: kind !== 'fixed' });
+  } catch (error) {
+    // A rebuild of a commit is no less released where the registry's tags are immutable.
+    if (
+      kind !== 'commit' ||
+      !(error instanceof Failure) ||
+      (await repositories.digest(name, tag)) !== current
+    )
+      throw error;
+    return stays('names an earlier build of this commit, which the registry does not let go');
+  }
+  return kind !== 'moving' || !(await giveBack(further, release, history));
+}
+
+async function mayMove(
+  further: FurtherTag,
+  current: string | undefined,
+  tags: string[],
+  release: ImageRelease,
+  history: History,
+): Promise<boolean> {
+  const { scheme, repositories, warn } = history;
+  const { image, version = '', prefix, before } = release;
+  if (!dueTags(image, release, tags, scheme).some(({ tag }) => tag === further.tag)) return false;
+  if (scheme.kind === 'given' || current === undefined) return true;
+  // Of two prefixes' releases that have no order, the one that runs now wins.
+  for (const otherPrefix of [...prefixesIn(tags)].filter((each) => each !== prefix)) {
+    const [other] = scheme.versionsIn(tags, otherPrefix);
+    if (other === undefined || (await repositories.digest(image.name, other)) !== current) continue;
+    if (scheme.compare(other, version) >= (before.includes(version) ? 0 : 1)) return false;
+    warn(
+      `${repositories.get(image.name).name}:${further.tag} moves from ${other} to ${version}. To keep it for one prefix, ` +
+        'give it only in the runs of that prefix, or use the tag {prefix}.',
+    );
+  }
+  return true;
+}
+
+/** Whether no new version vouches for the move, so that it may be an old pipeline's. */
+function followsContent(
+  { kind }: FurtherTag,
+  { version, isHeld, before, force }: ImageRelease,
+  { scheme }: History,
+): boolean {
+  if (force || kind === 'commit') return false;
+  return (
+    kind === 'branch' ||
+    (scheme.kind === 'given' && (version === undefined || !isHeld || before.includes(version)))
+  );
+}
+
+/** The commit that an image was built at, if that descends from `HEAD`. */
+async function laterCommitOf(
+  name: string,
+  digest: string,
+  { repositories, clone }: History,
+): Promise<string | undefined> {
+  // An image that cannot be read must not keep its successor from its tag.
+  const labels = await repositories.labels(name, digest).catch((): Record<string, string> => ({}));
+  const commit = /^[0-9a-f]{40}/.exec(labels['org.opencontainers.image.revision'] ?? '')?.[0];
+  if (commit === undefined) return undefined;
+  const remote = await clone.remote();
+  return (await oneFetch(() => descendsFrom(clone.checkout, remote, commit, clone.commit)))
+    ? commit
+    : undefined;
+}
+
+/** A higher release may have moved the tag between the look and the PUT. Says whether it had to be given back. */
+async function giveBack(
+  further: FurtherTag,
+  release: ImageRelease,
+  { repositories, scheme }: History,
+): Promise<boolean> {
+  const {
+    image: { name },
+    version,
+    prefix,
+  } = release;
+  if (version === undefined || !isInOrder(scheme, version, prefix)) return false;
+  let placed = version;
+  for (let round = 0; round < REPAIRS; round++) {
+    const leader = leadingVersion(further, await repositories.tags(name), release, scheme) ?? placed;
+    const digest = leader === placed ? undefined : await repositories.digest(name, leader);
+    if (digest === undefined) break;
+    await repositories.tag(name, digest, further.tag, { move: true });
+    placed = leader;
+  }
+  return placed !== version;
 }

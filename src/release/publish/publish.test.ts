@@ -5,7 +5,8 @@ import { Repositories } from '../../history/repositories.js';
 import { commitOf, schemeWith, settingsWith } from '../../history/settings.fixture.js';
 import { versionsIn } from '../../version/calendar.js';
 import { findBase } from '../base.js';
-import { type Published, publishImages } from './publish.js';
+import { publishImages } from './publish.js';
+import type { Published } from './tools.js';
 
 // History is one line, in the order of the commits' numbers.
 vi.mock('../../git/ancestry.js', () => ({
@@ -64,7 +65,7 @@ class World {
     return {
       history,
       settings: settingsWith({ prerelease, gitTag: { kind: 'none' } }),
-      templates: new Map(),
+      images: [],
     };
   }
 

@@ -10,10 +10,11 @@ import type { History } from '../../history/history.js';
 import type { TagLists } from '../../history/repositories.js';
 import { readNewestVersions } from '../../history/versions.js';
 import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
-import type { Image } from '../../images/image.js';
+import { type Image, isPublished, repositoryNameOf } from '../../images/image.js';
 import { relatedGroups } from '../../images/parents.js';
 import type { ImageState } from '../plan/state.js';
 import { withAbsentOutput } from './absent-output.js';
+import { readGiven, withVersionedBuild } from './given.js';
 
 /** Where the read step reads. */
 export interface ReadSources {
@@ -42,10 +43,10 @@ export async function readImageStates(
   // The registry is asked first, for all that needs no fingerprint, and answers while those are computed.
   const listing = readTagLists(history, settings.push);
   const versions = listing.then((lists) =>
-    inOrder(images.map(({ name }) => readNewestVersions(history, name, lists, settings))),
+    inOrder(images.map((image) => readReleases(image, lists, sources))),
   );
   const lookups = inOrder(images.map(findBases));
-  const [allInputs, tagLists, allBases, allNewest] = await inOrder([
+  const [allInputs, tagLists, allBases, allReleases] = await inOrder([
     readInputs(workspace, images),
     listing,
     lookups,
@@ -88,13 +89,29 @@ export async function readImageStates(
       absent,
       builds,
       highestRebuild: Math.max(0, ...listed.map(({ rebuild }) => rebuild)),
-      newest: allNewest[at] ?? {},
+      newest: {},
+      ...allReleases[at],
       ...((uncommitted.length > 0 || parents.some(({ dirty }) => dirty)) && { dirty: true }),
     };
-    return lacksOutput ? withAbsentOutput(state, inputs, history) : state;
+    return lacksOutput
+      ? withAbsentOutput(state, inputs, history)
+      : withVersionedBuild(state, parents, history, settings.prefix);
   };
   allInputs.forEach((inputs, at) => states.set(inputs.image.name, readOne(inputs, at)));
   return { images: await inOrder([...states.values()]), inputs: allInputs, tagLists };
+}
+
+/** What an image was released as so far. */
+async function readReleases(
+  image: Image,
+  tagLists: TagLists,
+  { history, settings }: ReadSources,
+): Promise<Pick<ImageState, 'newest' | 'given' | 'isBuilder'>> {
+  const { scheme } = history;
+  if (!isPublished(image)) return { newest: {}, isBuilder: true };
+  if (scheme.kind === 'given')
+    return readGiven(image, tagLists.get(image.name), { ...history, scheme }, settings.prefix);
+  return { newest: await readNewestVersions(history, image.name, tagLists, settings) };
 }
 
 /** A run that pushes nothing can do without the registry, by building everything. */
@@ -109,8 +126,8 @@ async function readTagLists({ repositories, warn }: History, pushes: boolean): P
 }
 
 /** The name of an image that has no registry. */
-function localRepository({ name, options }: Image): string {
-  return [options.imagePrefix, name]
+function localRepository(image: Image): string {
+  return [image.options.imagePrefix, repositoryNameOf(image)]
     .join('/')
     .replace(/^\/+|\/(?=\/)/g, '')
     .toLowerCase();

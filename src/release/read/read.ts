@@ -34,7 +34,12 @@ export async function readState(
   const outcomes = new Set([...decisions.values()].map(({ outcome }) => outcome));
   if (outcomes.has('build')) onBuildNeeded?.();
   const readGit = async (): Promise<Pick<State, 'gitTags' | 'laterRelease'>> => {
-    if (!settings.push || !(outcomes.has('build') || outcomes.has('retag'))) return {};
+    if (
+      !settings.push ||
+      history.scheme.kind === 'given' ||
+      !(outcomes.has('build') || outcomes.has('retag'))
+    )
+      return {};
     const gitTags = await readGitTags(history, settings.gitTag);
     const retags = outcomes.has('retag');
     return {

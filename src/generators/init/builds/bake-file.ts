@@ -1,10 +1,11 @@
 import { UsageError } from '../../../errors/failure.js';
 import { isObject, type JsonObject, objectOf, parseJson } from '../../../files/json.js';
+import { mapValues } from '../../../files/values.js';
 import { unknown } from './declared-build.js';
 import { evaluate, type HclScope, withVariables } from './hcl-evaluate.js';
 import { HCL_FUNCTIONS } from './hcl-functions.js';
 import { bodyOf, type HclNode, parseHcl } from './hcl-syntax.js';
-import { combinationsOf, itemsOf, mapValues, scalar } from './values.js';
+import { combinationsOf, itemsOf, scalar } from './values.js';
 
 /** What some Bake files define, with their variables put in. */
 export interface BakeFile {

@@ -1,9 +1,10 @@
 import { type JsonObject, objectOf } from '../../../files/json.js';
 import { joinPath, parentOf } from '../../../files/paths.js';
 import { parseLenientYaml } from '../../../files/yaml.js';
+import { mapTexts, mapValues } from '../../../files/values.js';
 import { purposeOf } from '../purpose.js';
 import type { BuildReader, DeclaredBuild, RepositoryFiles } from './declared-build.js';
-import { itemsOf, mapTexts, mapValues, pairsOf, placed, placedPairs, scalar, interpolate } from './values.js';
+import { interpolate, itemsOf, pairsOf, placed, placedPairs, scalar } from './values.js';
 
 const BASE_FILES = ['compose.yaml', 'compose.yml', 'docker-compose.yml', 'docker-compose.yaml'];
 const MOST_EXTENDS = 8;

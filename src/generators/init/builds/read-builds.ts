@@ -1,5 +1,6 @@
 import { Failure } from '../../../errors/failure.js';
 import { escapeRegExp } from '../../../files/docker-glob.js';
+import { mapTexts } from '../../../files/values.js';
 import { nameInDockerfile } from '../../../images/dockerfile-names.js';
 import { bakeReader } from './bake.js';
 import { composeReader } from './compose.js';
@@ -12,7 +13,6 @@ import {
   UNKNOWN,
 } from './declared-build.js';
 import { taskReader } from './tasks.js';
-import { mapTexts } from './values.js';
 import { workflowReader } from './workflows.js';
 
 const READERS: BuildReader[] = [workflowReader, bakeReader, composeReader, taskReader];

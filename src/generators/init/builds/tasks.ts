@@ -1,9 +1,10 @@
 import { type JsonObject, objectOf, parseJson } from '../../../files/json.js';
 import { joinPath, parentOf } from '../../../files/paths.js';
+import { mapTexts } from '../../../files/values.js';
 import { buildOfInputs } from './action-inputs.js';
 import type { BuildReader, DeclaredBuild, RepositoryFiles } from './declared-build.js';
 import { buildsInScript } from './shell.js';
-import { itemsOf, mapTexts, placed, scalar, interpolate } from './values.js';
+import { interpolate, itemsOf, placed, scalar } from './values.js';
 
 /** Reads package scripts, Nx's commands and the targets of `@nx-tools/nx-container`. */
 export const taskReader: BuildReader = {

@@ -1,5 +1,6 @@
 import { isObject } from '../../../files/json.js';
 import { joinPath, tidy } from '../../../files/paths.js';
+import { mapValues } from '../../../files/values.js';
 import { unknown } from './declared-build.js';
 
 /** A YAML or HCL scalar as text. */
@@ -33,19 +34,6 @@ export function placed(folder: string, path: string): string {
 
 export function placedPairs(folder: string, value: unknown): Record<string, string> {
   return mapValues(pairsOf(value), (path) => placed(folder, path) || '.');
-}
-
-export function mapValues<A, B>(table: Record<string, A>, change: (value: A) => B): Record<string, B> {
-  return Object.fromEntries(Object.entries(table).map(([key, value]) => [key, change(value)]));
-}
-
-/** Changes every text in a value. */
-export function mapTexts<T>(value: T, change: (text: string) => string, depth: number = 4): T {
-  if (typeof value === 'string') return change(value) as T;
-  // YAML's aliases can make a value of any depth from a few lines.
-  const inner = (item: unknown): unknown => (depth > 0 ? mapTexts(item, change, depth - 1) : undefined);
-  if (Array.isArray(value)) return value.map(inner) as T;
-  return isObject(value) ? (mapValues(value, inner) as T) : value;
 }
 
 /** Puts in the values of `$NAME`, `${NAME:-default}` and their like, as Compose does. */

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isObject, type JsonObject, objectOf } from '../../../files/json.js';
+import { mapTexts, mapValues } from '../../../files/values.js';
 import { isKnown, unknown } from './declared-build.js';
-import { combinationsOf, mapTexts, mapValues, scalar } from './values.js';
+import { combinationsOf, scalar } from './values.js';
 
 /** The contexts of GitHub's expressions, such as `matrix` and `env`, as far as a workflow's text gives them. */
 export type Contexts = Record<string, JsonObject>;

@@ -1,6 +1,7 @@
 import { type JsonObject, objectOf } from '../../../files/json.js';
 import { baseName, isWithin } from '../../../files/paths.js';
 import { parseLenientYaml } from '../../../files/yaml.js';
+import { mapValues } from '../../../files/values.js';
 import { buildOfInputs, namesDockerfile } from './action-inputs.js';
 import {
   type BuildReader,
@@ -10,7 +11,7 @@ import {
   unknown,
 } from './declared-build.js';
 import { buildsInScript, PUSHES } from './shell.js';
-import { itemsOf, mapValues, pairsOf, placed, scalar } from './values.js';
+import { itemsOf, pairsOf, placed, scalar } from './values.js';
 import { type Contexts, inputsOf, rowsOf, withValues } from './workflow-values.js';
 
 const WORKFLOW = /^\.github\/workflows\/[^/]+\.ya?ml$/;

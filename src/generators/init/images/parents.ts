@@ -1,7 +1,7 @@
 import { baseName } from '../../../files/paths.js';
+import { mapValues } from '../../../files/values.js';
 import { IMAGE_CONTEXT } from '../../../images/image.js';
 import { type DeclaredBuild, isKnown, nameIn, repositoryIn } from '../builds/declared-build.js';
-import { mapValues } from '../builds/values.js';
 import { analysisOf, type InferredImage, type Variant } from './variant.js';
 
 /** Docker Hub's own images that a folder of a repository is often named after. */

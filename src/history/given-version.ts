@@ -1,0 +1,91 @@
+import { setTimeout } from 'node:timers/promises';
+import { inOrder } from '../errors/in-order.js';
+import { type Claim, claimsIn, claimTag, runHash, withdrawalTag } from './claims.js';
+import type { History } from './history.js';
+import { refuseTakenVersion, VersionTaken } from './put-version.js';
+import type { Repositories, TagLists } from './repositories.js';
+
+/** What the registry holds under a version that the team has given to an image. */
+export interface VersionHolders {
+  /** The digest that it names. */
+  named?: string;
+  /** Until it names one, the digests that it is claimed for. */
+  claimed: string[];
+}
+
+/** Whether an image has its version, may get it, or cannot. */
+export type VersionStatus = 'held' | 'free' | 'taken';
+
+/** How long a run waits for a rival to give way. */
+const WAITS_MS = [200, 400, 800, 1600, 3200, 6400];
+
+export async function readHolders(
+  repositories: Repositories,
+  image: string,
+  version: string,
+  tags: readonly string[],
+): Promise<VersionHolders> {
+  const named = await repositories.digest(image, version);
+  if (named !== undefined) return { named, claimed: [] };
+  const claims = claimsIn(new Map([[image, tags]])).filter((claim) => claim.version === version);
+  const claimed = await inOrder(claims.map(({ tag }) => repositories.digest(image, tag)));
+  return { claimed: claimed.filter((digest) => digest !== undefined) };
+}
+
+/** An image that is still to be built has no digest. */
+export function statusOf(digest: string | null, { named, claimed }: VersionHolders): VersionStatus {
+  if (named !== undefined) return named === digest ? 'held' : 'taken';
+  return claimed.every((other) => other === digest) ? 'free' : 'taken';
+}
+
+/**
+ * Claims a version and puts it on the images, or throws `VersionTaken`. There is no other number to take, so of two runs that
+ * see each other's claims one has to go on: the one whose claim sorts first, once the other has withdrawn its own.
+ */
+export async function putGivenVersion(
+  { repositories, clone }: Pick<History, 'repositories' | 'clone'>,
+  version: string,
+  images: readonly { name: string; digest: string; dirty?: boolean }[],
+  before: TagLists,
+): Promise<void> {
+  const claim = freshClaim(version, clone.commit, images, before);
+  const tag = claimTag(claim);
+  const pending = images.filter(({ name }) => !before.get(name)?.includes(version));
+  const put = (text: string): Promise<unknown> =>
+    inOrder(pending.map(({ name, digest }) => repositories.tag(name, digest, text)));
+  await refuseTakenVersion(repositories, version, images, before, tag);
+  if (pending.length === 0) return;
+
+  await put(tag);
+  for (const wait of [...WAITS_MS, undefined]) {
+    const now = await repositories.tagLists();
+    try {
+      await refuseTakenVersion(repositories, version, pending, now, tag);
+      break;
+    } catch (error) {
+      if (!(error instanceof VersionTaken)) throw error;
+      const isFirst = claimsIn(now).every((other) => other.version !== version || other.tag >= tag);
+      const isLost = pending.some(({ name }) => now.get(name)?.includes(version));
+      if (wait !== undefined && isFirst && !isLost) {
+        await setTimeout(wait, undefined, { signal: clone.checkout.signal });
+        continue;
+      }
+      await put(withdrawalTag(claim));
+      throw error;
+    }
+  }
+  await put(version);
+}
+
+/** Others disregard a claim that was withdrawn, so a rerun needs a new one. */
+function freshClaim(
+  version: string,
+  commit: string,
+  images: Parameters<typeof runHash>[0],
+  tagLists: TagLists,
+): Claim {
+  for (let withdrawn = 0; ; withdrawn++) {
+    const claim = { version, commit, hash: runHash(images, { all: true, forced: true, withdrawn }) };
+    if (!images.some(({ name }) => tagLists.get(name)?.includes(withdrawalTag(claim)))) return claim;
+  }
+}

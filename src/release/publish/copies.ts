@@ -1,0 +1,105 @@
+import { Failure, messageOf } from '../../errors/failure.js';
+import { inOrder } from '../../errors/in-order.js';
+import { type FurtherTag, furtherTagsOf, type TaggedImage } from '../../history/further-tags.js';
+import type { History } from '../../history/history.js';
+import { VersionTaken } from '../../history/put-version.js';
+import type { Destination } from '../../history/repositories.js';
+import type { ImageResult } from '../result.js';
+
+/** How many earlier versions one run brings to a destination that lacks them. */
+const MOST_EARLIER = 20;
+const REPAIRS = 5;
+
+type Copied = Pick<FurtherTag, 'tag' | 'kind'>;
+
+/**
+ * Gives each destination of `copyTo` the images' versions and further tags, as their own repositories have them. It looks
+ * at unchanged images too, so it makes up for a run that failed. One destination's failure does not hold up another.
+ */
+export async function copyReleases(
+  results: readonly ImageResult[],
+  images: readonly TaggedImage[],
+  history: History,
+  prefix: string,
+): Promise<void> {
+  const { repositories, scheme, clone } = history;
+  const jobs = results.flatMap((result) => {
+    const image = images.find(({ name }) => name === result.name);
+    return image
+      ? repositories.destinations(image).map((destination) => ({ image, result, destination }))
+      : [];
+  });
+  await allOrFail(
+    jobs.map(async ({ image, result: { version, dirty }, destination }) => {
+      const [own, theirs] = await inOrder([repositories.tags(image.name), destination.tags()]);
+      const versions = scheme.versionsIn(own, prefix);
+      // It goes back only to the newest that is there, so that what a clean-up has deleted stays away.
+      const known = versions.findIndex((each) => theirs.includes(each));
+      const earlier = versions.slice(0, known < 0 ? MOST_EARLIER : Math.min(known, MOST_EARLIER)).reverse();
+      const tagsAt = (each: string | undefined): Copied[] => [
+        ...(each === undefined ? [] : [{ tag: each, kind: 'version' as const }]),
+        ...furtherTagsOf(image, { version: each, commit: clone.commit, prefix, dirty }),
+      ];
+      const all = [...earlier, version ?? undefined].flatMap(tagsAt).filter(({ tag }) => own.includes(tag));
+      const once = [...new Map(all.map((each) => [each.tag, each])).values()];
+      // No tag moves before the versions are there.
+      for (const each of once.toSorted((a, b) => Number(moves(a)) - Number(moves(b))))
+        await copyTag(image.name, each, destination, history);
+    }),
+    'The release is in its own registry. Run this again to copy it.',
+  );
+}
+
+function moves({ kind }: Copied): boolean {
+  return kind !== 'version' && kind !== 'fixed';
+}
+
+async function copyTag(
+  image: string,
+  copied: Copied,
+  destination: Destination,
+  { repositories, warn }: History,
+): Promise<void> {
+  const { tag, kind } = copied;
+  // Another run may move the tag, and copy it, between this one's look and its PUT.
+  for (let round = 0; round < REPAIRS; round++) {
+    const [digest, current] = await inOrder([repositories.digest(image, tag), destination.digest(tag)]);
+    if (digest === undefined || digest === current) return;
+    if (current !== undefined && kind === 'version') throw takenIn(destination, tag, current);
+    if (current !== undefined && (kind === 'fixed' || kind === 'commit')) {
+      warn(`${destination.name}:${tag} names another image, and stays where it is.`);
+      return;
+    }
+    await destination.put(digest, tag, { move: moves(copied) });
+    if (!moves(copied)) return;
+  }
+}
+
+/** Refuses, before any build, a version that names another image in a destination. One that does not answer is tried later. */
+export async function refuseTakenCopies(
+  destinations: readonly Destination[],
+  version: string,
+  digest: string | null,
+): Promise<void> {
+  const check = async (destination: Destination): Promise<void> => {
+    const current = await destination.digest(version).catch(() => undefined);
+    if (current !== undefined && current !== digest) throw takenIn(destination, version, current);
+  };
+  await inOrder(destinations.map(check));
+}
+
+function takenIn({ name }: Destination, version: string, digest: string): VersionTaken {
+  return new VersionTaken(
+    `Cannot put ${version} on ${name}: that version names another image already, ${digest}. A version is never moved.`,
+  );
+}
+
+/** Waits for all of some work, and then fails with every failure. */
+export async function allOrFail(work: readonly Promise<unknown>[], advice: string): Promise<void> {
+  const errors = (await Promise.allSettled(work)).flatMap((result): unknown[] =>
+    result.status === 'rejected' ? [result.reason] : [],
+  );
+  const unexpected = errors.find((error) => !(error instanceof Failure));
+  if (unexpected instanceof Error) throw unexpected;
+  if (errors.length > 0) throw new Failure([...errors.map(messageOf), advice].join('\n'));
+}

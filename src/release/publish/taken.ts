@@ -1,0 +1,39 @@
+import { inOrder } from '../../errors/in-order.js';
+import type { History } from '../../history/history.js';
+import { refuseTakenVersion } from '../../history/put-version.js';
+import type { TagLists } from '../../history/repositories.js';
+import type { Image } from '../../images/image.js';
+import type { Plan } from '../plan/plan.js';
+import { refuseTakenCopies } from './copies.js';
+
+/** Fails, before any build, where a version of the plan names other content already. */
+export async function refuseTakenVersions(
+  plan: Plan,
+  images: readonly Image[],
+  { repositories, scheme }: History,
+  tagLists: TagLists,
+): Promise<void> {
+  const due = plan.images.flatMap(({ name, digest, version, outcome }) =>
+    version === null || outcome === 'unchanged' ? [] : { name, digest, version },
+  );
+  const versions = [...new Set(due.map(({ version }) => version))];
+  // A counted version that a destination has is found when it is copied; the next release then has another.
+  const chosen = scheme.isForced ? due : [];
+  await inOrder([
+    ...versions.map((version) =>
+      refuseTakenVersion(
+        repositories,
+        version,
+        due.filter((image) => image.version === version),
+        tagLists,
+      ),
+    ),
+    ...chosen.map(({ name, digest, version }) =>
+      refuseTakenCopies(
+        images.filter((image) => image.name === name).flatMap((image) => repositories.destinations(image)),
+        version,
+        digest,
+      ),
+    ),
+  ]);
+}
