@@ -36,6 +36,10 @@ export function variablesOf(env: NodeJS.ProcessEnv, option?: string): Placeholde
   };
 }
 
+export function variablesIn(text: string): string[] {
+  return [...new Set(text.match(/(?<=\{env\.)\w+(?=\})/g))];
+}
+
 /** Options with their `{env.NAME}` filled in. Unless they are `needed`, an unset variable leaves its placeholder. */
 export function withVariables<T extends object>(
   options: T,

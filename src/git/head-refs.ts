@@ -34,6 +34,8 @@ const COMMITS = [
   'TRAVIS_COMMIT',
 ];
 
+export const CI_VARIABLES = [...REFS, ...TAGS, ...BRANCHES, ...COMMITS, 'CI_COMMIT_REF_NAME'];
+
 /** Asks git, and then CI, whose checkouts are often detached and without tags. */
 export async function readHeadRefs(checkout: Checkout): Promise<HeadRefs> {
   const { env } = checkout;

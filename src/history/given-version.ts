@@ -39,6 +39,25 @@ export function statusOf(digest: string | null, { named, claimed }: VersionHolde
 }
 
 /**
+ * Refuses a version that names other content or is claimed for some. A commit that has a claim of its own is let past the
+ * others' claims, so that runs which were stopped after claiming can still settle who goes on.
+ */
+export function refuseGivenVersion(
+  { repositories, clone }: Pick<History, 'repositories' | 'clone'>,
+  version: string,
+  images: readonly { name: string; digest: string | null }[],
+  tagLists: TagLists,
+): Promise<void> {
+  const hasClaimed = claimsIn(tagLists).some(
+    (claim) => claim.version === version && clone.commit.startsWith(claim.commit),
+  );
+  const versionsAlone = new Map(
+    [...tagLists].map(([name, tags]) => [name, tags.filter((tag) => tag === version)]),
+  );
+  return refuseTakenVersion(repositories, version, images, hasClaimed ? versionsAlone : tagLists);
+}
+
+/**
  * Claims a version and puts it on the images, or throws `VersionTaken`. There is no other number to take, so of two runs that
  * see each other's claims one has to go on: the one whose claim sorts first, once the other has withdrawn its own.
  */
@@ -53,14 +72,14 @@ export async function putGivenVersion(
   const pending = images.filter(({ name }) => !before.get(name)?.includes(version));
   const put = (text: string): Promise<unknown> =>
     inOrder(pending.map(({ name, digest }) => repositories.tag(name, digest, text)));
-  await refuseTakenVersion(repositories, version, images, before, tag);
+  await refuseGivenVersion({ repositories, clone }, version, images, before);
   if (pending.length === 0) return;
 
   await put(tag);
   for (const wait of [...WAITS_MS, undefined]) {
     const now = await repositories.tagLists();
     try {
-      await refuseTakenVersion(repositories, version, pending, now, tag);
+      await refuseTakenVersion(repositories, version, images, now, tag);
       break;
     } catch (error) {
       if (!(error instanceof VersionTaken)) throw error;

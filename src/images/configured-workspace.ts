@@ -1,12 +1,12 @@
 import { configuredOptions } from '../config/config-file.js';
 import { type Environment, readEnvironment } from '../config/environment.js';
 import type { Options } from '../config/options.js';
-import { withVariables } from '../config/placeholders.js';
+import { variablesIn, withVariables } from '../config/placeholders.js';
 import { pluginOptions, targetNameOf } from '../config/plugin-entry.js';
 import { runOptionsOf } from '../config/settings.js';
 import { UsageError } from '../errors/failure.js';
 import { mapValues } from '../files/values.js';
-import { type HeadRefs, readHeadRefs } from '../git/head-refs.js';
+import { CI_VARIABLES, type HeadRefs, readHeadRefs } from '../git/head-refs.js';
 import type { Checkout } from '../git/run.js';
 import { givenScheme, type VersionSources } from '../version/given-schemes.js';
 import type { Project } from '../workspace/project.js';
@@ -38,6 +38,8 @@ export interface ConfiguredWorkspace extends Workspace, Omit<Environment, 'optio
   /** The options that hold wherever a target or an image's entry does not say otherwise. */
   options: Options;
   versionSources: VersionSources;
+  /** The names of the variables that its options and versions are taken from, besides our own. */
+  variables: string[];
 }
 
 export async function readConfiguredWorkspace(request: WorkspaceRequest): Promise<ConfiguredWorkspace> {
@@ -92,6 +94,7 @@ export async function configureWorkspace(
     ...workspace,
     ...environment,
     ...{ checkout, options, versionSources },
+    variables: [...variablesIn(written + JSON.stringify(options.images)), ...CI_VARIABLES],
     images: readImages(root, images, sources, valuesOf),
     warnings: [...workspace.warnings, ...warnings],
   };

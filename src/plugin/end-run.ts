@@ -35,7 +35,7 @@ export async function endRun(
     const conclusion = handover
       ? await concludeRun(
           handover.run,
-          { env: withHandedOver(handover.env), task: handover.task },
+          { env: withHandedOver(handover), task: handover.task },
           handover.parts,
         )
       : await concludeRun(nxRunOf(workspaceRoot, releases, startTime), { env: process.env });
@@ -54,11 +54,11 @@ function show(printer: Printer, { result, isPlan }: Conclusion): void {
 }
 
 /** The hook's own values of our variables may be those of the run that started the daemon. */
-function withHandedOver(handedOver: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+function withHandedOver({ env, variables }: Handover): NodeJS.ProcessEnv {
   const own = Object.entries(process.env).filter(
-    ([name]) => !/^(?:INPUT_)?(?:DOCKER|VERSION|GIT|GITHUB)_/.test(name),
+    ([name]) => !/^(?:INPUT_)?(?:DOCKER|VERSION|GIT|GITHUB)_/.test(name) && !variables.includes(name),
   );
-  return { ...Object.fromEntries(own), ...handedOver };
+  return { ...Object.fromEntries(own), ...env };
 }
 
 function withoutStack(message: string): Error {

@@ -51,6 +51,8 @@ export interface Handover {
   parts: ReleaseResult[];
   /** Nx's daemon, in which the hook may run, can have another environment than the caller. */
   env: Record<string, string | undefined>;
+  /** Those that the options read, whether or not the caller has them. */
+  variables: string[];
   /** The task whose environment that is. */
   task: TaskName;
 }

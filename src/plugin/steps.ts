@@ -69,6 +69,11 @@ export function buildProject(
   });
 }
 
+/** The names of the variables that ending the run takes from the caller, besides our own. */
+export function variablesOfRun(nxRun: NxRun, caller: Caller): Promise<string[]> {
+  return withNxRun(nxRun, caller, ({ workspace }) => Promise.resolve(workspace.variables));
+}
+
 /** Ends a run whose tasks have all passed, from what they built or, without `parts`, from what the registry holds. */
 export function concludeRun(
   nxRun: NxRun,

@@ -89,8 +89,17 @@ async function takePart(work: Work, printer: Printer): Promise<void> {
 
   const parts = tasks.releases.map(({ id }) => folder.read(`task ${id}`) as ReleaseResult);
   if (tasks.hasLaterOnes) {
-    const env = Object.fromEntries(Object.entries(caller.env).filter(([name]) => HANDED_OVER.test(name)));
-    folder.write(NOTES.handover, { run, parts, env, task: taskNameOf(tasks.own) } satisfies Handover);
+    const variables = await (await steps()).variablesOfRun(run, { ...caller, observer: undefined });
+    const env = Object.fromEntries(
+      Object.entries(caller.env).filter(([name]) => HANDED_OVER.test(name) || variables.includes(name)),
+    );
+    folder.write(NOTES.handover, {
+      run,
+      parts,
+      env,
+      variables,
+      task: taskNameOf(tasks.own),
+    } satisfies Handover);
     const version = parts.find((each) => each.version !== null)?.version;
     if (version)
       printer.line(`The version, ${version} as things stand, is put on once every task has passed.`);

@@ -4,6 +4,7 @@ import { type FurtherTag, furtherTagsOf, type TaggedImage } from '../../history/
 import type { History } from '../../history/history.js';
 import { VersionTaken } from '../../history/put-version.js';
 import type { Destination } from '../../history/repositories.js';
+import { looksLikeVersion } from '../../version/semantic.js';
 import type { ImageResult } from '../result.js';
 
 /** How many earlier versions one run brings to a destination that lacks them. */
@@ -30,7 +31,7 @@ export async function copyReleases(
       : [];
   });
   await allOrFail(
-    jobs.map(async ({ image, result: { version, dirty }, destination }) => {
+    jobs.map(async ({ image, result: { version, dirty, tags = [] }, destination }) => {
       const [own, theirs] = await inOrder([repositories.tags(image.name), destination.tags()]);
       const versions = scheme.versionsIn(own, prefix);
       // It goes back only to the newest that is there, so that what a clean-up has deleted stays away.
@@ -40,7 +41,10 @@ export async function copyReleases(
         ...(each === undefined ? [] : [{ tag: each, kind: 'version' as const }]),
         ...furtherTagsOf(image, { version: each, commit: clone.commit, prefix, dirty }),
       ];
-      const all = [...earlier, version ?? undefined].flatMap(tagsAt).filter(({ tag }) => own.includes(tag));
+      const placed = tags.map((tag): Copied => ({ tag, kind: looksLikeVersion(tag) ? 'fixed' : 'moving' }));
+      const all = [...placed, ...[...earlier, version ?? undefined].flatMap(tagsAt)].filter(({ tag }) =>
+        own.includes(tag),
+      );
       const once = [...new Map(all.map((each) => [each.tag, each])).values()];
       // No tag moves before the versions are there.
       for (const each of once.toSorted((a, b) => Number(moves(a)) - Number(moves(b))))
@@ -66,11 +70,15 @@ async function copyTag(
     const [digest, current] = await inOrder([repositories.digest(image, tag), destination.digest(tag)]);
     if (digest === undefined || digest === current) return;
     if (current !== undefined && kind === 'version') throw takenIn(destination, tag, current);
-    if (current !== undefined && (kind === 'fixed' || kind === 'commit')) {
+    try {
+      await destination.put(digest, tag, { move: moves(copied) });
+    } catch (error) {
+      // Neither of these holds up a release in the image's own repository.
+      if (current === undefined || (kind !== 'fixed' && kind !== 'commit') || !(error instanceof Failure))
+        throw error;
       warn(`${destination.name}:${tag} names another image, and stays where it is.`);
       return;
     }
-    await destination.put(digest, tag, { move: moves(copied) });
     if (!moves(copied)) return;
   }
 }

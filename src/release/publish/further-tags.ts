@@ -61,7 +61,8 @@ async function putTag(
   if (claimsIn(new Map([[name, tags]])).some((claim) => claim.version === tag))
     return stays(history.scheme.kind === 'given' ? 'is a version' : 'is a promoted version');
   if (kind === 'fixed' && current !== undefined) return stays('is shaped like a version');
-  if (kind === 'moving' && !(await mayMove(further, current, tags, release, history))) return false;
+  if ((kind === 'moving' || kind === 'commit') && !(await mayMove(further, current, tags, release, history)))
+    return false;
   const later =
     current !== undefined &&
     followsContent(further, release, history) &&
@@ -93,6 +94,7 @@ async function mayMove(
   const { image, version = '', prefix, before } = release;
   if (!dueTags(image, release, tags, scheme).some(({ tag }) => tag === further.tag)) return false;
   if (scheme.kind === 'given' || current === undefined) return true;
+  if (further.kind === 'commit' && scheme.versionsIn(tags, prefix)[0] !== version) return false;
   // Of two prefixes' releases that have no order, the one that runs now wins.
   for (const otherPrefix of [...prefixesIn(tags)].filter((each) => each !== prefix)) {
     const [other] = scheme.versionsIn(tags, otherPrefix);

@@ -1,7 +1,13 @@
 import { inOrder } from '../../errors/in-order.js';
 import { ensureGitTag } from '../../history/git-tags.js';
-import { putGivenVersion, readHolders, statusOf, type VersionStatus } from '../../history/given-version.js';
-import { refuseTakenVersion, VersionTaken } from '../../history/put-version.js';
+import {
+  putGivenVersion,
+  readHolders,
+  refuseGivenVersion,
+  statusOf,
+  type VersionStatus,
+} from '../../history/given-version.js';
+import { VersionTaken } from '../../history/put-version.js';
 import type { TagLists } from '../../history/repositories.js';
 import type { GivenScheme } from '../../version/scheme.js';
 import { versionTag } from '../../version/semantic.js';
@@ -82,9 +88,7 @@ async function putVersions(
     candidates.some((each) => each.version === version && each.status !== 'held'),
   );
   if (refuses)
-    await inOrder(
-      open.map((version) => refuseTakenVersion(history.repositories, version, getting(version), before)),
-    );
+    await inOrder(open.map((version) => refuseGivenVersion(history, version, getting(version), before)));
   history.refuseDoubts();
 
   const lost = new Set<string | undefined>();
@@ -97,9 +101,11 @@ async function putVersions(
     }
   };
   await inOrder(open.map(put));
-  return candidates.map((each) =>
-    lost.has(each.version) && each.status === 'free' ? { ...each, status: 'taken' } : each,
-  );
+  return candidates.map((each): Candidate => {
+    if (each.status === 'free' && lost.has(each.version)) return { ...each, status: 'taken' };
+    // The claim that stood in its way has been withdrawn.
+    return each.status === 'taken' && refuses ? { ...each, status: 'free' } : each;
+  });
 }
 
 /**

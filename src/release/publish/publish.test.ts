@@ -4,6 +4,7 @@ import { Failure } from '../../errors/failure.js';
 import { Repositories } from '../../history/repositories.js';
 import { commitOf, schemeWith, settingsWith } from '../../history/settings.fixture.js';
 import { versionsIn } from '../../version/calendar.js';
+import { fixedScheme } from '../../version/fixed-scheme.js';
 import { findBase } from '../base.js';
 import { publishImages } from './publish.js';
 import type { Published } from './tools.js';
@@ -24,6 +25,7 @@ interface Run {
   images: Record<string, string | undefined>;
   day: number;
   prerelease?: string;
+  as?: string;
   /** How many requests it lives for. */
   life: number;
 }
@@ -35,7 +37,7 @@ class World {
   readonly #waiting = new Map<number, (() => void)[]>();
 
   /** A run with no `life` is alone, and is answered at once. */
-  tools(number: number, { images, day, prerelease, life }: Omit<Run, 'life'> & { life?: number }) {
+  tools(number: number, { images, day, prerelease, as, life }: Omit<Run, 'life'> & { life?: number }) {
     const queue: (() => void)[] = [];
     this.#waiting.set(number, queue);
     const ask = async (name: string): Promise<Map<string, string>> => {
@@ -58,14 +60,14 @@ class World {
     const history = {
       repositories: new Repositories(registry, new Map(Object.keys(images).map((name) => [name, { name }]))),
       clone: { checkout: {}, commit: commitOf(number), remote: async () => undefined },
-      scheme: schemeWith({ prerelease }, new Date(Date.UTC(2020, 0, day))),
+      scheme: as ? fixedScheme(as) : schemeWith({ prerelease }, new Date(Date.UTC(2020, 0, day))),
       warn: () => undefined,
       refuseDoubts: () => undefined,
     };
     return {
       history,
       settings: settingsWith({ prerelease, gitTag: { kind: 'none' } }),
-      images: [],
+      images: Object.keys(images).map((name) => ({ name, options: {}, version: as })),
     };
   }
 
@@ -171,6 +173,26 @@ test('the base is never a commit whose images differ from the newest ones', asyn
         expect([FIRST, ...runs][Number(base)]?.images).toEqual(world.newest(NAMES));
       },
     ),
+    SEEDED,
+  );
+});
+
+test('runs that are given one version never mix their images, and a rerun of one of them finishes the release', async () => {
+  await fc.assert(
+    fc.asyncProperty(several(fc.record({ images: allImages, day, life })), turns, async (given, order) => {
+      const world = new World();
+      const runs = given.slice(0, 2).map((run) => ({ ...run, as: '1.4.0' }));
+      const named = () => Object.fromEntries(NAMES.map((name) => [name, world.tags.get(name)!.get('1.4.0')]));
+      const results = await world.race(runs, order);
+      expect(world.overwritten).toEqual([]);
+      results.forEach((result, at) => result && expect(named()).toEqual(runs[at]!.images));
+      if (runs.every((run) => run.life === Infinity))
+        expect(runs.map(({ images }) => images)).toContainEqual(named());
+
+      for (const [at, run] of [...runs.entries(), ...runs.entries()])
+        await world.release(at + 1, { ...run, life: undefined }).catch(() => undefined);
+      expect(runs.map(({ images }) => images)).toContainEqual(named());
+    }),
     SEEDED,
   );
 });

@@ -1,4 +1,5 @@
 import { inOrder } from '../../errors/in-order.js';
+import { refuseGivenVersion } from '../../history/given-version.js';
 import type { History } from '../../history/history.js';
 import { refuseTakenVersion } from '../../history/put-version.js';
 import type { TagLists } from '../../history/repositories.js';
@@ -10,9 +11,10 @@ import { refuseTakenCopies } from './copies.js';
 export async function refuseTakenVersions(
   plan: Plan,
   images: readonly Image[],
-  { repositories, scheme }: History,
+  history: History,
   tagLists: TagLists,
 ): Promise<void> {
+  const { repositories, scheme } = history;
   const due = plan.images.flatMap(({ name, digest, version, outcome }) =>
     version === null || outcome === 'unchanged' ? [] : { name, digest, version },
   );
@@ -20,14 +22,12 @@ export async function refuseTakenVersions(
   // A counted version that a destination has is found when it is copied; the next release then has another.
   const chosen = scheme.isForced ? due : [];
   await inOrder([
-    ...versions.map((version) =>
-      refuseTakenVersion(
-        repositories,
-        version,
-        due.filter((image) => image.version === version),
-        tagLists,
-      ),
-    ),
+    ...versions.map((version) => {
+      const getting = due.filter((image) => image.version === version);
+      return scheme.kind === 'given'
+        ? refuseGivenVersion(history, version, getting, tagLists)
+        : refuseTakenVersion(repositories, version, getting, tagLists);
+    }),
     ...chosen.map(({ name, digest, version }) =>
       refuseTakenCopies(
         images.filter((image) => image.name === name).flatMap((image) => repositories.destinations(image)),
