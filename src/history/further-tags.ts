@@ -29,6 +29,8 @@ export interface FurtherTag {
   kind: 'version' | 'fixed' | 'commit' | 'branch' | 'moving';
 }
 
+const OF_COMMIT = /\{(?:sha|shortSha)\}/;
+
 /** The tags that an image's `tags` option gives. Fails where one may not be used. */
 export function furtherTagsOf({ name, options, branch }: TaggedImage, values: TagValues): FurtherTag[] {
   return (options.tags ?? []).flatMap((template): FurtherTag[] => {
@@ -56,7 +58,7 @@ export function furtherTagsOf({ name, options, branch }: TaggedImage, values: Ta
 function kindOf(template: string, tag: string): FurtherTag['kind'] {
   if (template.includes('{version}')) return 'version';
   if (looksLikeVersion(tag)) return 'fixed';
-  if (/\{(?:sha|shortSha)\}/.test(template)) return 'commit';
+  if (OF_COMMIT.test(template)) return 'commit';
   return template.includes('{branch}') ? 'branch' : 'moving';
 }
 
@@ -111,7 +113,7 @@ export function dueTags(
   const hasOrder = version !== undefined && isInOrder(scheme, version, prefix);
   return furtherTagsOf(image, values).filter((further) => {
     if (further.kind === 'version') return isOwn && isHeld;
-    if (further.kind === 'commit') return isOwn;
+    if (OF_COMMIT.test(further.template)) return isOwn;
     if (further.kind === 'branch') return true;
     // A one-off version is never the newest, so it moves nothing. With none at all, a tag follows the content.
     if (!hasOrder) return scheme.kind === 'given';

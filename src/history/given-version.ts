@@ -18,6 +18,7 @@ export type VersionStatus = 'held' | 'free' | 'taken';
 
 /** How long a run waits for a rival to give way. */
 const WAITS_MS = [200, 400, 800, 1600, 3200, 6400];
+const ATTEMPTS = 3;
 
 export async function readHolders(
   repositories: Repositories,
@@ -66,6 +67,7 @@ export async function putGivenVersion(
   version: string,
   images: readonly { name: string; digest: string; dirty?: boolean }[],
   before: TagLists,
+  attempts: number = ATTEMPTS,
 ): Promise<void> {
   const claim = freshClaim(version, clone.commit, images, before);
   const tag = claimTag(claim);
@@ -90,7 +92,15 @@ export async function putGivenVersion(
         continue;
       }
       await put(withdrawalTag(claim));
-      throw error;
+      if (attempts === 1) throw error;
+      // The rival may have withdrawn too. If it has not, this is refused at once.
+      return putGivenVersion(
+        { repositories, clone },
+        version,
+        images,
+        await repositories.tagLists(),
+        attempts - 1,
+      );
     }
   }
   await put(version);

@@ -1,14 +1,16 @@
 import { baseName } from '../files/paths.js';
 import { parseReference, repositoryOf } from '../registry/reference.js';
 import { splitVersion } from '../version/calendar.js';
+import { looksLikeVersion, versionTag } from '../version/semantic.js';
 import { type Image, repositoryNameOf } from './image.js';
+import type { ImageValues } from './options/placeholders.js';
 
 /**
  * Gives a function that says which image of the workspace a `FROM` means, if any: one named by its repository, or by
  * its bare name with or without the image prefix. A bare name with a tag, such as `nginx:1.27`, is an outside image
  * even where the workspace has one of that name. A version or a digest asks for an earlier release on purpose.
  */
-export function parentFinder<T extends Pick<Image, 'name' | 'options'>>(
+export function parentFinder<T extends Pick<Image, 'name' | 'options'> & Pick<ImageValues, 'version'>>(
   images: readonly T[],
 ): (reference: string, child: T) => T | undefined {
   const byBaseName = new Map(
@@ -20,6 +22,9 @@ export function parentFinder<T extends Pick<Image, 'name' | 'options'>>(
     const [, written = '', tag] = /^([^@]+?)(?::([^:/@]+))?$/.exec(reference) ?? [];
     const image = byBaseName.get(baseName(written));
     if (!image || image === child || splitVersion(tag ?? '')) return undefined;
+    // A team's version does too, unless it is the one that is being released.
+    if (image.version !== undefined && looksLikeVersion(tag ?? '') && tag !== versionTag(image.version ?? ''))
+      return undefined;
     const { registry, imagePrefix } = image.options;
     const repository =
       registry === undefined ? undefined : repositoryOf(registry, imagePrefix, repositoryNameOf(image));

@@ -27,7 +27,7 @@ export function readImages(
     const values = valuesOf(image, layers);
     const { env, branch, version } = values;
     const options = withEngineDefaults(fillOptions(imageOptionsOf(layers), image, values), env);
-    return { ...image, layers, env, branch, version: version ?? undefined, options };
+    return { ...image, layers, env, branch, version, options };
   });
   const parentFor = parentFinder(withOptions);
   const parsed = new Map<string, Dockerfile>();
@@ -53,6 +53,7 @@ export function readImages(
     const folders = named.filter(([, value]) => !/^(?:[\w+-]+:\/\/|git@)/.test(value));
     return {
       ...image,
+      version: image.version ?? undefined,
       root,
       text,
       analysis,

@@ -40,13 +40,21 @@ export function collectWarnings(
 
 /** What an image's options ask for that will not come of them. */
 export function optionWarnings(image: Image, scheme: VersionScheme): string[] {
-  const { name, layers, env, version } = image;
+  const { name, layers, options, env, version } = image;
   // The value of a variable has been through a shell already.
   const variables = readEnvironment(env).options;
   const written = layers.filter((layer) => !isDeepStrictEqual(layer, variables));
   const lacksVersion =
     scheme.kind === 'given' && scheme.whenTaken === 'keep' && version === undefined && isPublished(image);
+  const early = Object.entries({ ...options.buildArgs, ...options.labels }).filter(([, value]) =>
+    /\{(?:version|major|minor)\}/.test(value),
+  );
   return [
+    ...early.map(
+      ([key]) =>
+        `{version} in ${key} stays as it is: a calendar version is chosen after the build, and one image can come to carry ` +
+        'several. Use {sha}, or give the version with --as or "versioning".',
+    ),
     ...dollarWarnings({ ...mergeOptions(written), images: undefined }, env),
     ...(lacksVersion
       ? [`${name} has no package.json with a version, so it gets only its further tags.`]

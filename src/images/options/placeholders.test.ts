@@ -81,3 +81,17 @@ test.each([
     Array(count).fill(expect.stringContaining('write {env.')),
   );
 });
+
+test.each([
+  ['$V', ['web']],
+  ['1.0.0', []],
+])("under a team's versions, FROM another image at %s has the parents %j", async (tag, parents) => {
+  const box = boxWith({
+    registry: 'r.test',
+    repositoryName: 'shop-{imageName}',
+    as: '2.0.0',
+    buildArgs: { V: '{version}' },
+  });
+  box.write({ 'docker/api.Dockerfile': `ARG V\nFROM r.test/shop-web:${tag}` });
+  expect([...(await apiIn(box)).parents.values()]).toEqual(parents);
+});

@@ -20,17 +20,6 @@ export async function checkBuilds(
   // With nothing to build, the claims check the right to push: no image gets a version until all have taken one.
   if (builds.length === 0) return;
 
-  for (const { inputs } of builds) {
-    const { buildArgs, labels } = inputs.image.options;
-    const [key] =
-      Object.entries({ ...buildArgs, ...labels }).find(([, value]) => value.includes('{version}')) ?? [];
-    if (key) {
-      history.warn(
-        `{version} in ${key} stays as it is: a calendar version is chosen after the build, and one image can come to carry ` +
-          'several. Use {sha}, or give the version with --as or "versioning".',
-      );
-    }
-  }
   const unbuilt = builds.flatMap(({ inputs: { image }, planned: { absent } }) =>
     absent.map(
       (path) =>
