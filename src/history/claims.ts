@@ -55,15 +55,19 @@ export function isForced({ hash }: Claim): boolean {
 
 export function claimsIn(tagLists: TagLists): PlacedClaim[] {
   const claims = new Map<string, PlacedClaim>();
+  const withdrawals = new Set<string>();
   for (const [image, tags] of tagLists) {
     for (const tag of tags) {
+      if (tag.startsWith('-w', tag.length - 13)) withdrawals.add(tag);
       const [, version, commit, hash] = /^claim-(.+)-([0-9a-f]{40})-([0-9a-fx][0-9a-f]{11})$/.exec(tag) ?? [];
       if (!version || !commit || !hash) continue;
-      if (hash.startsWith('x') && tags.includes(withdrawalTag({ version, commit, hash }))) continue;
       claims.set(tag, { tag, version, commit, hash, images: [...(claims.get(tag)?.images ?? []), image] });
     }
   }
-  return [...claims.values()];
+  // A run may be stopped before it has withdrawn from every image.
+  const isWithdrawn = (claim: PlacedClaim): boolean =>
+    isForced(claim) && withdrawals.has(withdrawalTag(claim));
+  return [...claims.values()].filter((claim) => !isWithdrawn(claim));
 }
 
 /** Whether every image that bears a claim has its version. No image gets that before all bear the claim. */

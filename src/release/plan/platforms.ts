@@ -6,7 +6,7 @@ import { withoutNewVersions } from '../result.js';
 import type { Plan, PlannedImage } from './plan.js';
 
 /** One spelling for each platform, so that two can be compared. */
-export function canonicalPlatform(platform: string): string {
+function canonicalPlatform(platform: string): string {
   return platformArguments('TARGET', platform).TARGETPLATFORM ?? platform;
 }
 
