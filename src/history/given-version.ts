@@ -79,7 +79,7 @@ export async function putGivenVersion(
 
   await put(tag);
   for (const wait of [...WAITS_MS, undefined]) {
-    const now = await repositories.tagLists();
+    const now = await withoutLostClaims(repositories, version, await repositories.tagLists());
     try {
       await refuseTakenVersion(repositories, version, images, now, tag);
       break;
@@ -104,6 +104,22 @@ export async function putGivenVersion(
     }
   }
   await put(version);
+}
+
+/** Leaves out the claims of runs that can no longer go on, because the version names other content in one of their images. */
+async function withoutLostClaims(
+  repositories: Repositories,
+  version: string,
+  tagLists: TagLists,
+): Promise<TagLists> {
+  const claims = claimsIn(tagLists).filter((claim) => claim.version === version);
+  const differs = async (image: string, tag: string): Promise<boolean> =>
+    tagLists.get(image)?.includes(version) === true &&
+    (await repositories.digest(image, version)) !== (await repositories.digest(image, tag));
+  const lost = new Set<string>();
+  for (const { tag, images } of claims.length > 1 ? claims : [])
+    if ((await inOrder(images.map((image) => differs(image, tag)))).includes(true)) lost.add(tag);
+  return new Map([...tagLists].map(([image, tags]) => [image, tags.filter((tag) => !lost.has(tag))]));
 }
 
 /** Others disregard a claim that was withdrawn, so a rerun needs a new one. */

@@ -7,7 +7,7 @@ import type { Destination } from '../../history/repositories.js';
 import { looksLikeVersion } from '../../version/semantic.js';
 import type { ImageResult } from '../result.js';
 
-/** How many earlier versions one run brings to a destination that lacks them. */
+/** How many of the newest versions a destination is brought up to date with. */
 const MOST_EARLIER = 20;
 const REPAIRS = 5;
 
@@ -33,16 +33,17 @@ export async function copyReleases(
   await allOrFail(
     jobs.map(async ({ image, result: { version, dirty, tags = [] }, destination }) => {
       const [own, theirs] = await inOrder([repositories.tags(image.name), destination.tags()]);
-      const versions = scheme.versionsIn(own, prefix);
-      // It goes back only to the newest that is there, so that what a clean-up has deleted stays away.
-      const known = versions.findIndex((each) => theirs.includes(each));
-      const earlier = versions.slice(0, known < 0 ? MOST_EARLIER : Math.min(known, MOST_EARLIER)).reverse();
+      const recent = scheme.versionsIn(own, prefix).slice(0, MOST_EARLIER);
+      // It goes back only to the oldest that is there, so that what a clean-up has deleted stays away.
+      const oldest = recent.findLastIndex((each) => theirs.includes(each));
+      const earlier = (oldest < 0 ? recent : recent.slice(0, oldest + 1)).reverse();
       const tagsAt = (each: string | undefined): Copied[] => [
         ...(each === undefined ? [] : [{ tag: each, kind: 'version' as const }]),
         ...furtherTagsOf(image, { version: each, commit: clone.commit, prefix, dirty }),
       ];
       const placed = tags.map((tag): Copied => ({ tag, kind: looksLikeVersion(tag) ? 'fixed' : 'moving' }));
-      const all = [...placed, ...[...earlier, version ?? undefined].flatMap(tagsAt)].filter(({ tag }) =>
+      const lacking = earlier.flatMap(tagsAt).filter(({ tag }) => !theirs.includes(tag));
+      const all = [...placed, ...lacking, ...tagsAt(version ?? undefined)].filter(({ tag }) =>
         own.includes(tag),
       );
       const once = [...new Map(all.map((each) => [each.tag, each])).values()];
