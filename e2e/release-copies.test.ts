@@ -31,6 +31,8 @@ describe.concurrent('copyTo', () => {
     await repo.json();
     await repo.commit({ [source('a')]: 'second' });
     await repo.json();
+    await repo.json(['promote', rc(0), '1.0.0']);
+    expect((await repo.cli(['plan', '--copy-to', 'acme'])).stderr).toContain('it names no registry');
 
     const { proxy, view, place } = await destination(context);
     const asked: unknown[] = [];
@@ -43,7 +45,7 @@ describe.concurrent('copyTo', () => {
     ];
     const filled = await repo.json(['--copy-to', place]);
     expect(filled.images).toMatchObject([{ outcome: 'unchanged', copies: [`${place}/a`] }]);
-    const tags = [rc(0), rc(1), 'latest', `v${rc(0)}`, `v${rc(1)}`];
+    const tags = ['1.0.0', rc(0), rc(1), 'latest', `v${rc(0)}`, `v${rc(1)}`];
     expect(await view.tags('a')).toEqual(tags);
     for (const tag of tags) expect(await view.digest('a', tag)).toBe(await repo.digest('a', tag));
     expect(new Set(asked)).toEqual(new Set([undefined]));

@@ -107,6 +107,31 @@ describe.concurrent('--as', () => {
     },
   );
 
+  test('makes a version of any word, which promote does not move, but of no placeholder', async () => {
+    const repo = await workspace(['a']);
+    const { a: digest } = fieldOf(await repo.json(['--as', '1.4']), 'digest');
+    await repo.edit(source('a'));
+    await repo.json(['--as', '1.5']);
+    expect([(await repo.cli(['promote', '1.5', '1.4'])).status, await repo.digest('a', '1.4')]).toEqual([
+      1,
+      digest,
+    ]);
+    for (const version of ['{sha}', '$V', 'latest'])
+      expect((await repo.cli(['--as', version])).status).toBe(2);
+  });
+
+  test('is refused by finalize where a shard was built with another, and is released once', async () => {
+    const repo = await workspace(['a'], config({ buildArgs: { V: '{version}' } }));
+    repo.write({ '.git/shard.json': await repo.json(['--as', '1.0.0', '--shard', '1/1']) });
+    const finalize = (version: string) =>
+      repo.json(['finalize', '--as', version, '--from', '.git/shard.json']);
+    await expect(finalize('2.0.0')).rejects.toThrow('it was built with the version 1.0.0');
+    expect([await finalize('1.0.0'), await finalize('1.0.0')]).toMatchObject([
+      { version: '1.0.0', released: true },
+      { version: null, released: false, images: [{ outcome: 'unchanged' }] },
+    ]);
+  });
+
   test('is handed to a build, with the values of variables', async () => {
     const repo = await workspace(['a', 'b'], {
       'docker/a.Dockerfile': `FROM ${lab.baseImage}\nARG V\nENV V=$V\nCMD echo "$V"\n`,
@@ -144,6 +169,25 @@ describe.concurrent('versioning', () => {
     expect([await tagsOf(repo, 'a'), await shallow.gitTags()]).toEqual([['1.4.0', '2.0.0', 'feat-x'], []]);
   });
 
+  test("git-tag leaves the highest version's latest where an untagged commit is on a side branch", async () => {
+    const repo = await workspace(['a'], config({ versioning: 'git-tag', tags: ['latest'] }));
+    await repo.git('branch', 'hotfix');
+    await repo.edit(source('a'));
+    await repo.git('tag', 'v1.10.0');
+    const { a: digest } = fieldOf(await repo.json(), 'digest');
+    await repo.git('switch', 'hotfix');
+    await repo.edit(source('a'));
+    await repo.git('tag', 'v1.9');
+    expect((await repo.json()).warnings).toEqual([
+      expect.stringContaining('v1.9 gives no version'),
+      expect.stringContaining('a:latest is 1.10.0, which is of another branch'),
+    ]);
+    expect(await repo.digest('a', 'latest')).toBe(digest);
+    await repo.git('switch', '-');
+    await repo.edit(source('a'));
+    expect((await repo.json()).images[0]!.tags).toEqual(['latest']);
+  });
+
   test('package keeps a version that is taken, moves the tags, and releases at the next bump', async () => {
     const repo = await workspace(['a', 'b'], {
       ...bump('b', '3.0.0'),
@@ -160,7 +204,7 @@ describe.concurrent('versioning', () => {
     await repo.edit(source('a'));
     const second = await repo.json(['--strict']);
     expect(second.images[0]).toMatchObject({ outcome: 'build', version: null, tags: ['latest'] });
-    expect(second.warnings).toEqual([expect.stringMatching(/^a has changed since 1.0.0/)]);
+    expect(second.warnings).toEqual([expect.stringMatching(/^a is not the image that 1.0.0 names/)]);
     expect(await digestsOf(repo, 'a', '1.0.0', 'latest')).toEqual(
       [first, second].map((each) => fieldOf(each, 'digest').a),
     );
@@ -186,7 +230,10 @@ describe.concurrent('versioning', () => {
     expect(await repo.digest('b', `git-${commit.slice(0, 7)}`)).toBe(first.b);
 
     await repo.git('switch', '--detach', old);
-    expect((await repo.json()).warnings).toEqual([expect.stringContaining('a:edge is of a later commit')]);
+    expect(await repo.json()).toMatchObject({
+      released: false,
+      warnings: [expect.stringContaining('a:edge is of a later commit')],
+    });
     expect(await repo.digest('a', 'edge')).toBe(fieldOf(second, 'digest').a);
     await repo.git('switch', '-');
     await repo.git('revert', '--no-edit', 'HEAD');
@@ -229,6 +276,16 @@ describe.concurrent('under calendar versions', () => {
       expect.stringContaining(`a:latest moves from 2020.5.17-prod.0 to ${rc(0)}`),
     ]);
     expect(await repo.digest('a', '1.4.0')).toBe(first);
+  });
+
+  test("an old pipeline leaves the latest of a team's later version", async () => {
+    const repo = await workspace(['a'], config({ tags: ['latest'] }));
+    await repo.json();
+    await repo.edit(source('a'));
+    const { a: digest } = fieldOf(await repo.json(['--as', '1.0.0']), 'digest');
+    await repo.git('switch', '--detach', 'HEAD~');
+    await repo.json();
+    expect(await repo.digest('a', 'latest')).toBe(digest);
   });
 
   test('a builder image gets no version, and a repository has a name of its own', async () => {

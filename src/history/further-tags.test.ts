@@ -21,6 +21,9 @@ test.each([
   [undefined, 'latest next main'],
 ])('after 1.10.0 and 2.0.0-rc.1, the version %s gets %s', (version, tags) => expect(due(version)).toBe(tags));
 
-test.each(['1.2.3', 'cache-fix'])('the branch %s poses as no version and no record', (branch) => {
-  expect(due(undefined, ['{branch}'], branch)).toBe(`branch-${branch}`);
-});
+test.each(['1.2.3', '1.2', 'latest', 'cache-fix'])(
+  'the branch %s poses as no version and no record',
+  (branch) => {
+    expect(due(undefined, ['{branch}'], branch)).toBe(`branch-${branch}`);
+  },
+);

@@ -1,7 +1,7 @@
-import { fill } from '../config/placeholders.js';
+import { fill, finished } from '../config/placeholders.js';
 import { UsageError } from '../errors/failure.js';
 import type { Image } from '../images/image.js';
-import { expandSha, versionValues } from '../images/options/placeholders.js';
+import { expandSha, OF_VERSION, versionValues } from '../images/options/placeholders.js';
 import { isTag } from '../registry/reference.js';
 import { splitVersion } from '../version/calendar.js';
 import { isInOrder, type VersionScheme } from '../version/scheme.js';
@@ -39,15 +39,13 @@ export function furtherTagsOf({ name, options, branch }: TaggedImage, values: Ta
     const hasBranch = template.includes('{branch}');
     // Whoever names a branch must not get at a version or a record by that.
     const isDisguised =
-      hasBranch && !template.includes('{version}') && (isReservedTag(expanded) || looksLikeVersion(expanded));
+      hasBranch &&
+      !template.includes('{version}') &&
+      (isReservedTag(expanded) || looksLikeVersion(expanded) || /^(?:latest|v?\d+\.\d+)$/.test(expanded));
     const tag = isDisguised ? `branch-${expanded}` : expanded;
-    if (
-      !isTag(tag) ||
-      isReservedTag(tag) ||
-      (splitVersion(tag) && !/\{(?:version|major|minor)\}/.test(template))
-    ) {
+    if (!isTag(tag) || isReservedTag(tag) || (splitVersion(tag) && !OF_VERSION.test(template))) {
       throw new UsageError(
-        `Cannot tag ${name} with "${template}". A tag has at most 128 letters, digits, "_", "." and "-", may hold {version}, ` +
+        `Cannot tag ${name} with "${finished(template)}". A tag has at most 128 letters, digits, "_", "." and "-", may hold {version}, ` +
           `{major}, {minor}, {prefix}, {branch}, {sha} and {shortSha}, and may not look like a calendar version or start with ${RESERVED_STARTS}.`,
       );
     }

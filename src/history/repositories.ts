@@ -111,6 +111,12 @@ export function repositoriesOf(images: readonly Image[]): Map<string, Repository
 
 function destinationsOf(image: Pick<Image, 'name' | 'options'>): Repository[] {
   const places = isPublished(image) ? (image.options.copyTo ?? []) : [];
+  // An engine would take a bare word for an account on Docker Hub, which a slip must not publish to.
+  const bare = places.find((place) => !/^(?:localhost(?:\/|$)|[^/]*[.:])/.test(place));
+  if (bare !== undefined)
+    throw new UsageError(
+      `Cannot copy to "${bare}": it names no registry. Write one such as docker.io/${bare}.`,
+    );
   return [...new Set(places)].map((place) => repositoryOf(place, undefined, repositoryNameOf(image)));
 }
 

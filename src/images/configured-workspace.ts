@@ -86,10 +86,7 @@ export async function configureWorkspace(
     const branch = head.branch === undefined ? undefined : branchTag(head.branch);
     return { env: own, needsVariables, branch, version: scheme && (scheme.versionOf(image) ?? null) };
   };
-  if (written.includes('{branch}') && head.branch === undefined && head.tags.length === 0)
-    warnings.push(
-      'HEAD is on no branch, and CI names none, so what holds {branch} is left out. Check out a branch.',
-    );
+  warnings.push(...headWarnings(head, written));
   return {
     ...workspace,
     ...environment,
@@ -98,6 +95,21 @@ export async function configureWorkspace(
     images: readImages(root, images, sources, valuesOf),
     warnings: [...workspace.warnings, ...warnings],
   };
+}
+
+/** `written` is the text of all the images' options. */
+function headWarnings({ branch, tags }: HeadRefs, written: string): string[] {
+  const short = tags.find((tag) => /^v?\d+(?:\.\d+)?$/.test(tag));
+  const isUnread =
+    written.includes('"git-tag"') && short !== undefined && !tags.some((tag) => /\d\.\d+\.\d/.test(tag));
+  return [
+    ...(written.includes('{branch}') && branch === undefined && tags.length === 0
+      ? ['HEAD is on no branch, and CI names none, so what holds {branch} is left out. Check out a branch.']
+      : []),
+    ...(isUnread
+      ? [`The git tag ${short} gives no version, since a version has three numbers. To use it, pass --as.`]
+      : []),
+  ];
 }
 
 /** The options that say which images there are, with their variables filled in. */

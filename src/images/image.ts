@@ -11,6 +11,8 @@ export interface Image {
   options: ImageOptions;
   /** The team's version for it, as they write it. Calendar versions come only after the build. */
   version?: string;
+  /** Whether a build argument takes that version, or would if there were one. */
+  takesVersion?: boolean;
   /** What `{branch}` stands for. */
   branch?: string;
   /** What each source of options says for it, weakest first. */
@@ -60,4 +62,9 @@ export function repositoryNameOf({ name, options }: Pick<Image, 'name' | 'option
 /** A builder image gets no version and no further tag. */
 export function isPublished({ options }: Pick<Image, 'options'>): boolean {
   return options.publish !== false;
+}
+
+/** The version that goes into its build, and that alone may name the result. */
+export function buildVersionOf({ version, takesVersion }: Image): string | undefined {
+  return takesVersion ? version : undefined;
 }

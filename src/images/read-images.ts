@@ -9,7 +9,7 @@ import { statsOf } from '../files/expand.js';
 import { fromRoot, joinPath } from '../files/paths.js';
 import { MEGABYTE, readText } from '../files/text.js';
 import { type ContextFolder, type FoundImage, type Image, IMAGE_CONTEXT } from './image.js';
-import { fillOptions, type ImageValues } from './options/placeholders.js';
+import { fillOptions, type ImageValues, OF_VERSION } from './options/placeholders.js';
 import { layersOf, type OptionSource } from './options/source.js';
 import { parentFinder } from './parents.js';
 
@@ -26,8 +26,10 @@ export function readImages(
     const layers = layersOf(image, sources);
     const values = valuesOf(image, layers);
     const { env, branch, version } = values;
-    const options = withEngineDefaults(fillOptions(imageOptionsOf(layers), image, values), env);
-    return { ...image, layers, env, branch, version, options };
+    const written = imageOptionsOf(layers);
+    const options = withEngineDefaults(fillOptions(written, image, values), env);
+    const takesVersion = Object.values(written.buildArgs ?? {}).some((text) => OF_VERSION.test(text));
+    return { ...image, layers, env, branch, version, takesVersion, options };
   });
   const parentFor = parentFinder(withOptions);
   const parsed = new Map<string, Dockerfile>();

@@ -1,5 +1,6 @@
 import { Failure, UsageError } from '../errors/failure.js';
 import { startedBuilds, wholeBuildTag } from '../history/builds.js';
+import { buildVersionOf } from '../images/image.js';
 import type { State } from './plan/state.js';
 import { joinPlatforms, type SplitBuild } from './publish/join.js';
 import { plan, publish, read, unpublished } from './release.js';
@@ -30,6 +31,15 @@ export async function finalize(run: Run, outputs?: readonly ShardOutput[]): Prom
     throw new Failure(
       `Cannot finalize while images are missing from the --from files: ${missing.join(', ')}. Pass every shard's output.`,
     );
+  }
+  for (const image of run.images) {
+    const [built, wanted] = [gathered.get(image.name)?.buildVersion, buildVersionOf(image)];
+    if (built !== wanted) {
+      throw new UsageError(
+        `Cannot finalize ${image.name} as ${wanted ?? 'another version'}: it was built with the version ${built ?? 'unset'}. ` +
+          'Give the builds and finalize the same version.',
+      );
+    }
   }
   const images = run.images.flatMap(({ name }) => gathered.get(name) ?? []);
   const skipped = outputs.map(({ document }) => document.skipped).find((why) => typeof why === 'string');

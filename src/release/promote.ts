@@ -2,7 +2,7 @@ import { Failure, UsageError } from '../errors/failure.js';
 import { inOrder } from '../errors/in-order.js';
 import { didYouMean } from '../errors/nearest.js';
 import { prefixesIn } from '../history/builds.js';
-import { runHash } from '../history/claims.js';
+import { claimsIn, runHash } from '../history/claims.js';
 import { readPastRelease } from '../history/past-release.js';
 import { putVersion, refuseTakenVersion } from '../history/put-version.js';
 import { allTags, type Destination, type TagLists } from '../history/repositories.js';
@@ -44,8 +44,7 @@ export async function promote(
   const { repositories } = history;
   const scheme = calendarScheme(settings, new Date());
   const chosen = all.filter(isPublished);
-  const isVersion = looksLikeVersion(to);
-  if (!isTag(to) || isReservedTag(to) || (isVersion && to.length > LONGEST_VERSION)) {
+  if (!isTag(to) || isReservedTag(to) || (looksLikeVersion(to) && to.length > LONGEST_VERSION)) {
     throw new UsageError(
       `Cannot promote to "${to}". A tag has at most 128 letters, digits, "_", "." and "-" (a version ${LONGEST_VERSION}), ` +
         `and may not start with ${RESERVED_STARTS}.`,
@@ -53,6 +52,8 @@ export async function promote(
   }
   for (const { name } of chosen) repositories.get(name);
   const tagLists = await repositories.tagLists();
+  // --as makes a version of any word.
+  const isVersion = looksLikeVersion(to) || claimsIn(tagLists).some(({ version }) => version === to);
   refuseUnknown(from, tagLists);
   const { isFinished, commits, isDirty } = await readPastRelease(repositories, tagLists, from);
   if (!isFinished) {

@@ -1,5 +1,6 @@
 import { inOrder } from '../errors/in-order.js';
 import type { Inputs } from '../fingerprint/inputs.js';
+import { VersionTaken } from '../history/put-version.js';
 import type { Image } from '../images/image.js';
 import { buildImages, type BuildTools, type OncePerRun } from './build/build.js';
 import { checkBuilds } from './build/check.js';
@@ -68,7 +69,10 @@ export async function plan({ history, settings, images, workspace }: Run, state:
     ),
   );
   history.refuseDoubts();
-  await refuseTakenVersions(whole, images, history, state.tagLists);
+  await refuseTakenVersions(whole, images, history, state.tagLists).catch((error: unknown) => {
+    if (!state.rebuildsAll || !(error instanceof VersionTaken)) throw error;
+    throw new VersionTaken(`${error.message} With --force, every image is another build.`);
+  });
   return planned;
 }
 

@@ -25,6 +25,8 @@ export interface ImageResult {
   platforms?: string[];
   /** The one of them that this run builds, under `onlyPlatform`. */
   platform?: string;
+  /** The version that its build arguments hold. */
+  buildVersion?: string;
   /** Set for a builder image. */
   publish?: false;
 }
@@ -77,9 +79,9 @@ export function imageResultOf(image: ImageResult): ImageResult {
     version,
     digest,
   };
-  const { dirty, tags, copies, platforms, platform, publish } = image;
-  const further = Object.entries({ dirty, tags, copies, platforms, platform, publish }).filter(([, value]) =>
-    Array.isArray(value) ? value.length > 0 : value !== undefined,
+  const { dirty, tags, copies, platforms, platform, buildVersion, publish } = image;
+  const further = Object.entries({ dirty, tags, copies, platforms, platform, buildVersion, publish }).filter(
+    ([, value]) => (Array.isArray(value) ? value.length > 0 : value !== undefined),
   );
   return { ...result, ...Object.fromEntries(further) };
 }

@@ -13,7 +13,7 @@ import {
   readConfiguredWorkspace,
   type WorkspaceRequest,
 } from '../images/configured-workspace.js';
-import { byName, type Image, isPublished } from '../images/image.js';
+import { buildVersionOf, byName, type Image, isPublished } from '../images/image.js';
 import { withAncestors } from '../images/parents.js';
 import { createRegistry } from '../registry/client.js';
 import { registryHost, type Repository } from '../registry/reference.js';
@@ -132,6 +132,7 @@ export function resultOf(
       ...result,
       copies,
       platforms: image.options.platforms,
+      buildVersion: buildVersionOf(image),
       publish: isPublished(image) ? undefined : false,
     };
   };

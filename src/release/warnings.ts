@@ -6,7 +6,9 @@ import { Failure } from '../errors/failure.js';
 import { redact } from '../errors/secrets.js';
 import type { History } from '../history/history.js';
 import { type Image, isPublished } from '../images/image.js';
+import { OF_VERSION } from '../images/options/placeholders.js';
 import type { VersionScheme } from '../version/scheme.js';
+import { parseSemantic } from '../version/semantic.js';
 import type { Observer } from './result.js';
 
 /** What a strict run fails with. */
@@ -47,7 +49,7 @@ export function optionWarnings(image: Image, scheme: VersionScheme): string[] {
   const lacksVersion =
     scheme.kind === 'given' && scheme.whenTaken === 'keep' && version === undefined && isPublished(image);
   const early = Object.entries({ ...options.buildArgs, ...options.labels }).filter(([, value]) =>
-    /\{(?:version|major|minor)\}/.test(value),
+    OF_VERSION.test(value),
   );
   return [
     ...early.map(
@@ -55,6 +57,11 @@ export function optionWarnings(image: Image, scheme: VersionScheme): string[] {
         `{version} in ${key} stays as it is: a calendar version is chosen after the build, and one image can come to carry ` +
         'several. Use {sha}, or give the version with --as or "versioning".',
     ),
+    ...(version !== undefined && !parseSemantic(version) && options.tags?.length
+      ? [
+          `${version} is no SemVer version, so it has no order: it takes every moving tag, and has no {major} or {minor}.`,
+        ]
+      : []),
     ...dollarWarnings({ ...mergeOptions(written), images: undefined }, env),
     ...(lacksVersion
       ? [`${name} has no package.json with a version, so it gets only its further tags.`]

@@ -77,6 +77,9 @@ export function resultHeadline(result: ReleaseResult): string {
   if (completed !== undefined)
     return `Nothing to release: ${completed} lacked only its git tag, which is now in place.`;
   if (due.length === 0) return `Nothing to release: ${images(result.images.length)} unchanged.`;
+  if (result.released === false) return `Built ${images(due.length)}, and released none.`;
+  if (countOf(result, 'build') === 0)
+    return `Built nothing: ${images(due.length)} ${due.length > 1 ? 'lack' : 'lacks'} only tags.`;
   if (due.every(({ digest }) => digest !== null))
     return `Pushed ${images(due.length)}${published.length > 0 ? ', to be versioned by finalize' : ' to build on, and released none'}.`;
   return `Built ${images(countOf(result, 'build'))}, and pushed nothing.`;

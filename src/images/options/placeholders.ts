@@ -16,6 +16,7 @@ export interface ImageValues {
 
 /** These keep placeholders until they are used. */
 const FILLED_LATE = ['tags', 'buildArgs', 'labels'];
+export const OF_VERSION = /\{(?:version|major|minor)\}/;
 const LONGEST_BRANCH = 100;
 
 /** Expands the commit's placeholders. They count unexpanded, so this is left until a value is used. */
@@ -62,8 +63,7 @@ export function fillOptions(options: ImageOptions, image: FoundImage, values: Im
       (isPairs && version ? versionValues(version)(placeholder) : undefined);
     // With no version or no branch, the Dockerfile's default stands.
     const lacks = (text: string): boolean =>
-      (version === null && /\{(?:version|major|minor)\}/.test(text)) ||
-      (branch === undefined && text.includes('{branch}'));
+      (version === null && OF_VERSION.test(text)) || (branch === undefined && text.includes('{branch}'));
     const kept = isPairs
       ? Object.fromEntries(Object.entries(value as Record<string, string>).filter(([, text]) => !lacks(text)))
       : value;

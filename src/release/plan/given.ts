@@ -23,5 +23,5 @@ export function sharedVersion(versions: readonly string[]): string | null {
 }
 
 export function keptVersionWarning(image: string, version: string): string {
-  return `${image} has changed since ${version}, which stays as it is. It gets its moving tags, and its next version releases it.`;
+  return `${image} is not the image that ${version} names, which stays as it is. Its next version releases it.`;
 }

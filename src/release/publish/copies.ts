@@ -1,10 +1,11 @@
 import { Failure, messageOf } from '../../errors/failure.js';
 import { inOrder } from '../../errors/in-order.js';
+import { claimsIn } from '../../history/claims.js';
 import { type FurtherTag, furtherTagsOf, type TaggedImage } from '../../history/further-tags.js';
 import type { History } from '../../history/history.js';
 import { VersionTaken } from '../../history/put-version.js';
 import type { Destination } from '../../history/repositories.js';
-import { looksLikeVersion } from '../../version/semantic.js';
+import { looksLikeVersion, SEMANTIC_ORDER } from '../../version/semantic.js';
 import type { ImageResult } from '../result.js';
 
 /** How many of the newest versions a destination is brought up to date with. */
@@ -33,10 +34,14 @@ export async function copyReleases(
   await allOrFail(
     jobs.map(async ({ image, result: { version, dirty, tags = [] }, destination }) => {
       const [own, theirs] = await inOrder([repositories.tags(image.name), destination.tags()]);
-      const recent = scheme.versionsIn(own, prefix).slice(0, MOST_EARLIER);
-      // It goes back only to the oldest that is there, so that what a clean-up has deleted stays away.
-      const oldest = recent.findLastIndex((each) => theirs.includes(each));
-      const earlier = (oldest < 0 ? recent : recent.slice(0, oldest + 1)).reverse();
+      const claimed = new Set(claimsIn(new Map([[image.name, own]])).map((claim) => claim.version));
+      const promoted =
+        scheme.kind === 'counted'
+          ? SEMANTIC_ORDER.versionsIn(own, prefix).filter((each) => claimed.has(each))
+          : [];
+      const earlier = [scheme.versionsIn(own, prefix), promoted].flatMap((versions) =>
+        worthCopying(versions, theirs),
+      );
       const tagsAt = (each: string | undefined): Copied[] => [
         ...(each === undefined ? [] : [{ tag: each, kind: 'version' as const }]),
         ...furtherTagsOf(image, { version: each, commit: clone.commit, prefix, dirty }),
@@ -53,6 +58,13 @@ export async function copyReleases(
     }),
     'The release is in its own registry. Run this again to copy it.',
   );
+}
+
+/** Of some versions, newest first. It goes back only to the oldest that is there, so that what a clean-up has deleted stays away. */
+function worthCopying(versions: readonly string[], theirs: readonly string[]): string[] {
+  const recent = versions.slice(0, MOST_EARLIER);
+  const oldest = recent.findLastIndex((version) => theirs.includes(version));
+  return (oldest < 0 ? recent : recent.slice(0, oldest + 1)).reverse();
 }
 
 function moves({ kind }: Copied): boolean {

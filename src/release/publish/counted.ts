@@ -145,7 +145,7 @@ async function tagFurther(
         isHeld: true,
       };
       const release = { ...values, image, digest, force, before: tagLists.get(name) ?? [] };
-      return { ...result, tags: await putFurtherTags(release, history) };
+      return { ...result, tags: (await putFurtherTags(release, history)).tags };
     }),
   );
   await copyReleases(tagged, images, history, prefix);

@@ -25,13 +25,22 @@ const REPAIRS = 5;
 /** Two fetches into a shallow clone would lock each other out. */
 const oneFetch = pLimit(1);
 
-/** Puts an image's further tags in place, and gives those that then name it. */
-export async function putFurtherTags(release: ImageRelease, history: History): Promise<string[]> {
+export interface PlacedTags {
+  /** The further tags that name the image. */
+  tags: string[];
+  /** Those of them that this run has put there. */
+  written: FurtherTag[];
+}
+
+/** Puts an image's further tags in place. */
+export async function putFurtherTags(release: ImageRelease, history: History): Promise<PlacedTags> {
   const { image, digest, before } = release;
-  const placed: string[] = [];
+  const placed: PlacedTags = { tags: [], written: [] };
   for (const further of dueTags(image, release, before, history.scheme)) {
     const current = await history.repositories.digest(image.name, further.tag);
-    if (current === digest || (await putTag(further, current, release, history))) placed.push(further.tag);
+    const isWritten = current !== digest && (await putTag(further, current, release, history));
+    if (isWritten) placed.written.push(further);
+    if (isWritten || current === digest) placed.tags.push(further.tag);
   }
   return placed;
 }
@@ -63,11 +72,9 @@ async function putTag(
   if (kind === 'fixed' && current !== undefined) return stays('is shaped like a version');
   if ((kind === 'moving' || kind === 'commit') && !(await mayMove(further, current, tags, release, history)))
     return false;
-  const later =
-    current !== undefined &&
-    followsContent(further, release, history) &&
-    (await laterCommitOf(name, current, history));
-  if (later) return stays(`is of a later commit, ${later.slice(0, 7)}`);
+  const isGuarded = current !== undefined && followsContent(further, release, history);
+  const holder = isGuarded ? await whyHeld(further, current, tags, release, history) : undefined;
+  if (holder !== undefined) return stays(holder);
   try {
     await repositories.tag(name, digest, tag, { move: kind !== 'fixed' });
   } catch (error) {
@@ -115,25 +122,41 @@ function followsContent(
   { scheme }: History,
 ): boolean {
   if (force || kind === 'commit') return false;
-  return (
-    kind === 'branch' ||
-    (scheme.kind === 'given' && (version === undefined || !isHeld || before.includes(version)))
-  );
+  const isNew = version !== undefined && !before.includes(version);
+  return kind === 'branch' || !isNew || (scheme.kind === 'given' && !isHeld);
 }
 
-/** The commit that an image was built at, if that descends from `HEAD`. */
-async function laterCommitOf(
-  name: string,
-  digest: string,
-  { repositories, clone }: History,
+/**
+ * Why a tag has to stay on its image: that was built at a later commit, or it is the highest version's `latest` and this commit
+ * is on a side branch.
+ */
+async function whyHeld(
+  further: FurtherTag,
+  current: string,
+  tags: readonly string[],
+  release: ImageRelease,
+  { repositories, clone, scheme }: History,
 ): Promise<string | undefined> {
+  const { name } = release.image;
   // An image that cannot be read must not keep its successor from its tag.
-  const labels = await repositories.labels(name, digest).catch((): Record<string, string> => ({}));
+  const labels = await repositories.labels(name, current).catch((): Record<string, string> => ({}));
   const commit = /^[0-9a-f]{40}/.exec(labels['org.opencontainers.image.revision'] ?? '')?.[0];
   if (commit === undefined) return undefined;
   const remote = await clone.remote();
-  return (await oneFetch(() => descendsFrom(clone.checkout, remote, commit, clone.commit)))
-    ? commit
+  const descends = (later: string, earlier: string): Promise<boolean | undefined> =>
+    oneFetch(() => descendsFrom(clone.checkout, remote, later, earlier));
+  const isLater = await descends(commit, clone.commit);
+  if (isLater) return `is of a later commit, ${commit.slice(0, 7)}`;
+
+  const isLatest =
+    isLater === false &&
+    commit !== clone.commit &&
+    release.version === undefined &&
+    further.template.includes('latest');
+  const highest = isLatest ? leadingVersion(further, tags, release, scheme) : undefined;
+  if (highest === undefined || (await repositories.digest(name, highest)) !== current) return undefined;
+  return (await descends(clone.commit, commit)) === false
+    ? `is ${highest}, which is of another branch`
     : undefined;
 }
 

@@ -33,7 +33,7 @@ export async function publishGiven(
   fresh?: TagLists,
 ): Promise<Published> {
   const { history, settings } = tools;
-  const { repositories, clone } = history;
+  const { repositories } = history;
   const before = fresh ?? (await repositories.tagLists());
   const candidates = await inOrder(
     built.flatMap((result) =>
@@ -49,27 +49,38 @@ export async function publishGiven(
   );
   const versioned = await putVersions(candidates, tools, before);
 
-  const images = await inOrder(
-    versioned.map(async ({ result, image, version, status }): Promise<PushedImage> => {
-      const { digest, dirty } = result;
-      const isHeld = version !== undefined && status !== 'taken';
-      if (version !== undefined && !isHeld) history.warn(keptVersionWarning(image.name, version));
-      const values = { version, commit: clone.commit, prefix: settings.prefix, dirty, isOwn: true, isHeld };
-      const tags = await putFurtherTags(
-        { ...values, image, digest, force: settings.force, before: before.get(image.name) ?? [] },
-        history,
-      );
-      const outcome = result.outcome === 'unchanged' && status === 'free' ? 'retag' : result.outcome;
-      return { ...result, outcome, version: isHeld ? version : null, tags };
-    }),
-  );
+  const tagged = await inOrder(versioned.map((candidate) => tagFurther(candidate, tools, before)));
+  const images = tagged.map(({ result }) => result);
   await copyReleases(images, tools.images, history, settings.prefix);
   const completed = await makeGitTags(versioned, tools);
-  const version = sharedVersion(
-    versioned.flatMap((each) => (each.status === 'free' ? (each.version ?? []) : [])),
-  );
-  const released = images.some(({ outcome }) => outcome !== 'unchanged');
-  return { version, images, released, ...(!released && completed !== undefined && { completed }) };
+  const released = tagged.filter(({ isReleased }) => isReleased).map(({ result }) => result);
+  return {
+    version: sharedVersion(released.flatMap(({ version }) => version ?? [])),
+    images,
+    released: released.length > 0,
+    ...(released.length === 0 && completed !== undefined && { completed }),
+  };
+}
+
+/** Puts an image's further tags on, and judges it by what this run has written, rather than by what was planned. */
+async function tagFurther(
+  { result, image, version, status }: Candidate,
+  { history, settings: { prefix, force } }: Tools,
+  tagLists: TagLists,
+): Promise<{ result: PushedImage; isReleased: boolean }> {
+  const { digest, dirty } = result;
+  const isHeld = version !== undefined && status !== 'taken';
+  if (version !== undefined && !isHeld) history.warn(keptVersionWarning(image.name, version));
+  const values = { version, commit: history.clone.commit, prefix, dirty, isOwn: true, isHeld };
+  const before = tagLists.get(image.name) ?? [];
+  const { tags, written } = await putFurtherTags({ ...values, image, digest, force, before }, history);
+  // Every commit tags its unchanged images too, which releases nothing.
+  const isReleased =
+    status === 'free' || written.some(({ kind }) => kind !== 'commit' || result.outcome !== 'unchanged');
+  const isBuilt = result.outcome === 'build' && status !== 'held';
+  const outcome = isBuilt ? 'build' : isReleased ? 'retag' : 'unchanged';
+  const reasons = outcome === 'unchanged' ? [] : result.reasons;
+  return { result: { ...result, outcome, reasons, version: isHeld ? version : null, tags }, isReleased };
 }
 
 /** Gives the candidates back, with those marked whose version another run has taken meanwhile. */

@@ -53,9 +53,13 @@ export async function readGiven(
 
 function checkedTag(version: string, image: string): string {
   const tag = versionTag(version);
-  if (tag !== '' && tag.length <= LONGEST_VERSION && !isReservedTag(tag)) return tag;
+  if (/[{}$]/.test(version))
+    throw new UsageError(
+      `Cannot release ${image} as "${version}". The only placeholder in a version is {env.NAME}.`,
+    );
+  if (tag !== '' && tag !== 'latest' && tag.length <= LONGEST_VERSION && !isReservedTag(tag)) return tag;
   throw new UsageError(
-    `Cannot release ${image} as "${version}". A version has 1 to ${LONGEST_VERSION} characters, and does not start with ${RESERVED_STARTS}.`,
+    `Cannot release ${image} as "${version}". A version has 1 to ${LONGEST_VERSION} characters, is not "latest", and does not start with ${RESERVED_STARTS}.`,
   );
 }
 
