@@ -2,6 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { ACME, type Files, link, manifest, mode, Sandbox, scratch } from '../../workspace/sandbox.fixture.js';
 import { all, api, edit, inStage, lerna, options, table } from '../reach.fixture.js';
 
+const rootNeedsTools = {
+  'package.json': { workspaces: ['packages/*'], devDependencies: { '@acme/tools': '*' } },
+};
+
 // prettier-ignore
 table('projects', [
   ['its own file', {}, edit('packages/api/index.js'), 'api'],
@@ -18,7 +22,10 @@ table('projects', [
   ['a file of its project that is not sent', { '.dockerignore': '**/index.js' }, edit('packages/api/index.js'), 'api'],
   ['a project in a folder whose name starts alike', { 'packages/api-old/package.json': manifest('api-old') }, edit('packages/api-old/a'), ''],
   ['a project inside the copied one', { ...lerna({ packages: ['packages/*/e2e'] }), 'packages/api/e2e/package.json': manifest('e2e') }, edit('packages/api/e2e/a'), 'api'],
-  ['what the root depends on, where its package.json is copied', { ...api('COPY package.json .'), 'package.json': { workspaces: ['packages/*'], devDependencies: { '@acme/tools': '*' } } }, edit('packages/tools/index.js'), 'api'],
+  ['what the root depends on, where all is copied', { ...all, ...rootNeedsTools }, edit('packages/tools/index.js'), 'api'],
+  ['what the root depends on, where a part of it is copied', { ...api('COPY package.json packages/tools/package.json ./'), ...rootNeedsTools }, edit('packages/tools/index.js'), 'api'],
+  ['what the root depends on, where output from outside Docker is copied', { ...api('COPY package.json made ./'), ...rootNeedsTools, '.gitignore': 'made' }, edit('packages/tools/index.js'), 'api'],
+  ['what the root depends on, where the build is sent none of it', { ...api('COPY package.json .'), ...rootNeedsTools }, edit('packages/tools/index.js'), ''],
   ['a service that the root depends on', { ...all, 'package.json': { workspaces: ['packages/*'], devDependencies: { '@acme/web': '*' } } }, edit('packages/web/index.js'), 'web'],
 ]);
 

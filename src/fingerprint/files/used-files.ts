@@ -38,9 +38,12 @@ export function addProjects(
     ...(image.project ? [image.project, ...[...collector.copied].filter(isSpanned)] : []),
     ...built,
   ]);
-  // What the root depends on, such as a shared compiler configuration, takes part in every install and build.
-  if (collector.files.has('package.json') || built.size > 0) {
-    for (const project of dependencies.ofRoot()) if (!shipped.has(project)) needed.add(project);
+  // What the root depends on, such as a shared compiler configuration, takes part in every install and build that sees it.
+  if ((collector.files.has('package.json') || built.size > 0) && dependencies.ofRoot().size > 0) {
+    const sent = new Set([...collector.files.keys()].map((path) => workspaceFiles.projects.ownerOf(path)));
+    const seesAll = built.size > 0 || !image.project || image.analysis.notUnderstood.length > 0;
+    const seen = [...dependencies.ofRoot()].filter((each) => seesAll || sent.has(each) || isSpanned(each));
+    for (const project of dependencies.closure(seen)) if (!shipped.has(project)) needed.add(project);
   }
   const spanned = workspaceFiles.projects.all.filter(
     (project) => !isOmitted(project.root) && isSpanned(project),
