@@ -29,7 +29,7 @@ table('a project that is sent and not declared', [
   ['a bare import', { ...code('const x = await import(\n  /* lazy */ "toolkit/x")'), ...unscoped }, tools, 'api'],
   ['a bare name that is no import', { ...code('log("toolkit")'), ...unscoped }, tools, ''],
   ['an import in a dependency', { ...all, 'packages/common/index.js': 'require("../tools")' }, tools, 'api'],
-  ['an import in a file of no project', { ...code('import "../../../shared/a"'), 'shared/a.ts': 'export * from "@acme/tools"' }, tools, 'api'],
+  ['an import in a file of no project', { ...code('import "../../../helpers/a"'), 'helpers/a.ts': 'export * from "@acme/tools"' }, tools, 'api'],
   ['what such a project depends on', { ...code('import "@acme/tools"'), 'packages/tools/package.json': manifest('tools', 'web') }, edit('packages/web/a'), 'api web'],
   ['an import in a test that is waived', { ...all, 'lerna.json': { ignoreChanges: ['*.test.js'] }, 'packages/api/a.test.js': 'import "@acme/tools"' }, tools, ''],
   ['tsconfig extends', tsconfig({ extends: '../tools/base' }, { 'packages/tools/base.json': {} }), tools, 'api'],
