@@ -26,7 +26,7 @@ export function baseName(path: string): string {
 }
 
 export function leavesRoot(path: string): boolean {
-  return path === '..' || path.startsWith('../');
+  return path === '..' || path.startsWith('../') || isAbsolute(path);
 }
 
 /** Whether `path` is `folder` or lies in it. */

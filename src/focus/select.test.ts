@@ -63,6 +63,30 @@ test('the install gets what it reads, with neither sources, scripts nor logins',
   expect(stage.read('install/apps/api/package.json')).not.toContain('postinstall');
 });
 
+test.each([
+  'file:/srv/a.tgz',
+  'file:///srv/a',
+  'link:/srv/a',
+  '/srv/a',
+  'file:~/a',
+  '~/a',
+  'file:../../../a',
+])('a development package at %s is outside the workspace, and is not installed', (range) => {
+  const inside = { b: '~1.0.0', c: 'file:../../vendor/c.tgz' };
+  const stage = stageOf(api({ devDependencies: { a: range, ...inside } }));
+  stage.focus('select npm apps/api');
+  expect(JSON.parse(stage.read('install/apps/api/package.json')).devDependencies).toEqual(inside);
+});
+
+test('a library that is named by an absolute path is found by its name', () => {
+  const stage = stageOf({
+    ...api({ dependencies: { a: 'file:/srv/repo/libs/a' } }),
+    'libs/a/package.json': { name: 'a' },
+  });
+  stage.focus('select npm apps/api');
+  expect(foldersOf(stage.filesIn('sources'))).toEqual(['apps/api', 'libs/a']);
+});
+
 test('what git ignores stays behind, less what is to be kept and what the install reads', () => {
   const stage = stageOf({
     '.gitignore': 'dist/\r\n/lib\r\n.env*\r\n!.env.production\r\n*.pem\r\n.yarn\r\nvendor',

@@ -1,3 +1,5 @@
+import { homedir } from 'node:os';
+import { isAbsolute } from 'node:path';
 import { type JsonObject, objectOf } from '../files/json.js';
 import { loadSatisfies } from '../files/late-libraries.js';
 import { ALL_SECTIONS } from '../files/package-json.js';
@@ -17,7 +19,8 @@ export function dependencyFinder(
 
   const resolve = (folder: string, name: string, spec: string): Project | undefined => {
     const path = pathIn(folder, spec);
-    if (path !== undefined) return projectAround(path);
+    // An absolute path may lead into the workspace, so it goes by its name.
+    if (path !== undefined && !isAbsolute(path)) return projectAround(path);
     const [, protocol, alias, range = ''] = /^(workspace:|npm:)?(?:(@?[^@]+)@(?=.))?(.*)$/s.exec(spec) ?? [];
     const project = byPackage.get(protocol && alias ? alias : name);
     return project && (protocol === 'workspace:' || mayLink(project.manifest?.version, range))
@@ -33,10 +36,12 @@ export function dependencyFinder(
   };
 }
 
-/** The file or folder that a dependency of the package in a folder names by its path, if it does. */
+/** The file or folder that a dependency of the package in a folder names by its path, if it does. It may be absolute. */
 export function pathIn(folder: string, spec: string): string | undefined {
-  const [, path] = /^(?:file:|link:|portal:|workspace:(?=\.)|(?=\.\.?\/))(.+)$/.exec(spec) ?? [];
-  return path === undefined ? undefined : joinPath(folder || '.', path);
+  const [, written] = /^(?:file:|link:|portal:|workspace:(?=\.)|(?=(?:\.{0,2}|~)\/))(.+)$/.exec(spec) ?? [];
+  if (written === undefined) return undefined;
+  const path = written.replace(/^~(?=\/)/, homedir);
+  return isAbsolute(path) ? path : joinPath(folder || '.', path);
 }
 
 /** False only where the range surely asks for another version than the workspace's, which then comes from npm. */

@@ -57,7 +57,7 @@ export class Places {
 
   /** A path or a glob that is merely written down. It stands for its files, and for their project if they are built. */
   addPath(uses: Uses, written: string): void {
-    if (leavesRoot(written) || written.startsWith('/')) return;
+    if (leavesRoot(written)) return;
     const path = written.replace(VARIABLE, '*');
     const fixed = path.replace(/(?:^|\/)[^/]*[*{].*/s, '');
     const owner = this.#projects.ownerOf(fixed);

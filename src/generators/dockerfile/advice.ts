@@ -1,6 +1,6 @@
-import { posix } from 'node:path';
 import { objectOf } from '../../files/json.js';
 import { leavesRoot } from '../../files/paths.js';
+import { pathIn } from '../../workspace/edges.js';
 import { isPiped } from '../detect/command.js';
 import type { Service } from '../detect/service.js';
 import type { DockerfileSpec } from '../templates/spec.js';
@@ -36,8 +36,8 @@ export function warningsOf(tree: Tree, spec: DockerfileSpec): string[] {
     ...objectOf(manifest?.dependencies),
     ...objectOf(manifest?.devDependencies),
   })
-    .map(([name, range]) => ({ name, path: /^file:(.+)/.exec(String(range))?.[1] ?? '' }))
-    .filter(({ path }) => posix.isAbsolute(path) || leavesRoot(path));
+    .map(([name, range]) => ({ name, path: pathIn('', String(range)) ?? '' }))
+    .filter(({ path }) => leavesRoot(path));
   return [
     ...outside.map(
       ({ name, path }) =>

@@ -1,4 +1,3 @@
-import { isAbsolute } from 'node:path';
 import { Failure } from '../../errors/failure.js';
 import { type JsonObject, objectOf } from '../../files/json.js';
 import { leavesRoot } from '../../files/paths.js';
@@ -62,7 +61,7 @@ export function resolvePackages(
       .find((path) => install.realPath(path) !== undefined);
     const folder = installed === undefined ? unlinked?.get(name) : install.realPath(installed);
     if (folder === undefined || without?.has(folder)) return undefined;
-    if (leavesRoot(folder) || isAbsolute(folder)) {
+    if (leavesRoot(folder)) {
       throw new Failure(
         `${name} is installed outside the workspace, in ${folder}. Move it into the workspace, ` +
           "or turn off the package manager's global store, and install again.",
