@@ -1,10 +1,13 @@
-import type { Builder, BuildProgress, BuildRequest } from '../engine/builder.js';
+import { type Builder, type BuildProgress, type BuildRequest, NeedsEngine } from '../engine/builder.js';
 import { checkText } from '../engine/check-text.js';
 import { Failure, isSystemError, messageOf } from '../errors/failure.js';
 import { inOrder } from '../errors/in-order.js';
+import { RegistryError } from '../registry/error.js';
 import type { PullSettings } from '../registry/mirrors/pull-sources.js';
 import type { Registry } from '../registry/registry.js';
+import type { BaseImage, Platform } from './assembly/assembly.js';
 import { readAssemblies } from './assembly/support.js';
+import { readBaseImage } from './base-image.js';
 import { baseReader } from './base-reader.js';
 import { readContext } from './files/context.js';
 import { CannotApply } from './files/tree.js';
@@ -43,7 +46,10 @@ export function directBuilder(
     const job = { request, progress, content, layers, context: readContext(request.context) };
     return inOrder(
       assemblies.map(async (assembly) => {
-        const upload = await assembleImage(assembly, job);
+        const upload = await assembleImage(assembly, {
+          ...job,
+          previous: await readPrevious(registry, request, assembly.platform),
+        });
         sending.push(upload.manifest.catch(() => undefined));
         await upload.packed;
         return upload;
@@ -70,4 +76,17 @@ export function directBuilder(
       layers.close();
     },
   };
+}
+
+/** It only saves time, so one that cannot be read, or lacks the platform, is done without. */
+async function readPrevious(
+  registry: Registry,
+  { repository, previous, fresh }: BuildRequest,
+  platform: Platform,
+): Promise<BaseImage | undefined> {
+  if (fresh || previous === undefined) return undefined;
+  return readBaseImage(registry, `${repository.name}@${previous}`, platform).catch((error: unknown) => {
+    if (error instanceof NeedsEngine || error instanceof RegistryError) return undefined;
+    throw error;
+  });
 }

@@ -4,12 +4,13 @@ import type { JsonObject } from '../files/json.js';
 import { MEGABYTE } from '../files/text.js';
 import type { ContentStore } from '../registry/content-store.js';
 import { DOCKER_IMAGE, OCI_IMAGE } from '../registry/manifest.js';
-import type { Assembly, History, Layer } from './assembly/assembly.js';
+import type { Assembly, BaseImage, History, Layer, Step } from './assembly/assembly.js';
 import { epochOf } from './assembly/support.js';
 import { withoutEmpty } from './base-image.js';
 import { applySteps } from './files/apply.js';
 import type { Folder } from './files/tree.js';
-import type { LayerStore, Meter } from './layers/layer-store.js';
+import type { LayerStore, Meter, OwnLayer } from './layers/layer-store.js';
+import { COMMENT, outlineOf } from './layers/note.js';
 
 type ImageManifest = JsonObject & { mediaType: string };
 
@@ -26,6 +27,8 @@ export interface ImageJob {
   context: Folder;
   content: ContentStore;
   layers: LayerStore;
+  /** The image whose layers may serve again. */
+  previous?: BaseImage;
 }
 
 const OCI_TYPES = {
@@ -43,7 +46,7 @@ const FILE_TIME = new Date(1000);
 
 /** Starts to put one platform's layers and configuration into the repository. */
 export async function assembleImage(assembly: Assembly, job: ImageJob): Promise<Upload> {
-  const { request, progress, content, layers } = job;
+  const { request, progress, content, layers, previous } = job;
   const { repository } = request;
   const { base } = assembly;
   const types = base?.isOci ? OCI_TYPES : DOCKER_TYPES;
@@ -52,30 +55,36 @@ export async function assembleImage(assembly: Assembly, job: ImageJob): Promise<
   const meter: Meter = (work, bytes, total) =>
     progress.step(`${work} ${Math.round(bytes / MEGABYTE)} of ${Math.ceil(total / MEGABYTE)} MB`);
 
-  const history: History[] = [...(base?.history ?? [])];
-  const trees: Folder[] = [];
+  const applied: { step: Step; layer?: Folder }[] = [];
   const lower = base?.layers.map(
     ({ descriptor }) =>
       () =>
         layers.list(base.repository, descriptor, meter),
   );
-  for await (const { step, layer } of applySteps(assembly, lower ?? [], job.context)) {
-    progress.output(step.text);
-    history.push({
-      created,
-      created_by: step.text,
-      comment: 'lerna-docker',
-      ...(!layer && { empty_layer: true }),
-    });
-    if (layer) trees.push(layer);
+  for await (const each of applySteps(assembly, lower ?? [], job.context)) {
+    progress.output(each.step.text);
+    applied.push(each);
   }
 
-  const packing = trees.map((tree) => layers.pack(tree, epoch ?? FILE_TIME, meter));
+  const packing = applied.map(async ({ layer }): Promise<OwnLayer | undefined> => {
+    if (!layer) return undefined;
+    const outline = outlineOf(layer, epoch ?? FILE_TIME);
+    return (previous && (await layers.reuse(previous, outline, meter))) ?? layers.pack(outline, meter);
+  });
   const describe = async (): Promise<ImageManifest> => {
-    const own = (await inOrder(packing)).map(({ digest, size, diffId }): Layer => ({
-      descriptor: { mediaType: types.layer, digest, size },
-      diffId,
+    const made = await inOrder(packing);
+    const history = applied.map(({ step }, at): History => ({
+      created,
+      created_by: step.text,
+      comment: made[at]?.note ?? COMMENT,
+      ...(!made[at] && { empty_layer: true }),
     }));
+    const own = made
+      .filter((layer) => layer !== undefined)
+      .map(({ digest, size, diffId }): Layer => ({
+        descriptor: { mediaType: types.layer, digest, size },
+        diffId,
+      }));
     const all = [...(base?.layers ?? []), ...own];
     const bytes = Buffer.from(
       JSON.stringify({
@@ -87,7 +96,7 @@ export async function assembleImage(assembly: Assembly, job: ImageJob): Promise<
           Labels: { ...assembly.config.Labels, ...request.labels },
         }),
         rootfs: { type: 'layers', diff_ids: all.map(({ diffId }) => diffId) },
-        history,
+        history: [...(base?.history ?? []), ...history],
       }),
     );
     const config = { digest: await content.putConfig(repository, bytes), size: bytes.length };
@@ -100,7 +109,7 @@ export async function assembleImage(assembly: Assembly, job: ImageJob): Promise<
   };
   const sent = inOrder([
     describe(),
-    ...packing.map(async (packed) => layers.send(repository, await packed, meter)),
+    ...packing.map((packed) => packed.then((layer) => layer && layers.send(repository, layer, meter))),
     ...(base?.layers.map(({ descriptor }) =>
       layers.sendBase(repository, base.repository, descriptor, meter),
     ) ?? []),

@@ -78,6 +78,8 @@ export interface BuildRequest {
   env?: NodeJS.ProcessEnv;
   /** Reuse no cached layer. */
   fresh: boolean;
+  /** The digest of the image's newest version, whose layers may serve again. */
+  previous?: string;
   /** The version prefixes whose layer cache is trusted. Only the first one's is written. */
   cacheScopes: string[];
 }

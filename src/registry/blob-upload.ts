@@ -15,10 +15,14 @@ export interface BlobSource {
   open: () => Promise<Readable>;
 }
 
+export async function hasBlob(api: Api, digest: string): Promise<boolean> {
+  return (await api.send(`blobs/${digest}`, { method: 'HEAD' })).status !== 404;
+}
+
 /** Makes a repository hold a blob. One that `holder`, in the same registry, has is mounted, unless that is refused. */
 export function uploadBlob(api: Api, { digest, size, open }: BlobSource, holder?: Repository): Promise<void> {
   return api.retrying(async () => {
-    if ((await api.send(`blobs/${digest}`, { method: 'HEAD' })).status !== 404) return;
+    if (await hasBlob(api, digest)) return;
     const started =
       (holder && (await tryToMount(api, holder, digest))) ??
       (await api.send('blobs/uploads/', { method: 'POST' }));

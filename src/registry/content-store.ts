@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import type { JsonObject } from '../files/json.js';
 import { type BlobDownload, downloadBlob } from './blob-download.js';
 import { blobPlacer, type PlaceBlob } from './blob-placer.js';
+import { hasBlob } from './blob-upload.js';
 import { imageCopier, type WithApi } from './copy.js';
 import { doing } from './error.js';
 import { fetchConfig } from './image-config.js';
@@ -17,6 +18,7 @@ export interface ContentStore {
   /** The configuration of the image whose manifest has this digest. */
   config(repository: Repository, digest: string): Promise<JsonObject>;
   download(repository: Repository, blob: BlobDownload): Promise<void>;
+  hasBlob(repository: Repository, digest: string): Promise<boolean>;
   putBlob: PlaceBlob;
   /** Stores an image's configuration, and gives its digest. */
   putConfig(repository: Repository, bytes: Buffer): Promise<string>;
@@ -42,6 +44,11 @@ export function createContentStore(withApi: WithApi): ContentStore {
     download: (repository, blob) =>
       doing(`fetch a layer of ${repository.name}`, () =>
         withApi(repository, (api) => downloadBlob(api, blob)),
+      ),
+
+    hasBlob: (repository, digest) =>
+      doing(`look for a layer of ${repository.name}`, () =>
+        withApi(repository, (api) => api.retrying(() => hasBlob(api, digest))),
       ),
 
     putBlob: (to, blob, origin) => doing(`push to ${to.name}`, () => placeBlob(to, blob, origin)),

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -11,22 +11,30 @@ import { MEGABYTE } from '../../files/text.js';
 import type { ContentStore } from '../../registry/content-store.js';
 import type { Repository } from '../../registry/reference.js';
 import { SharedResults } from '../../registry/shared-results.js';
-import type { Descriptor } from '../assembly/assembly.js';
+import type { BaseImage, Descriptor } from '../assembly/assembly.js';
 import type { Folder } from '../files/tree.js';
+import { FileDigests } from './file-digests.js';
 import { gzipInBlocks } from './gzip.js';
 import { listLayer } from './listing.js';
-import { entriesOf, type LayerEntry, tarOf } from './tar.js';
+import { findLayer, noteOf, type Outline } from './note.js';
+import { tarOf } from './tar.js';
 
-/** A layer of ours, in a temporary file: its digest has to be known before the registry is asked for it. */
-export interface PackedLayer {
+export interface OwnLayer {
   digest: string;
   size: number;
   diffId: string;
-  file: string;
+  /** For the image's history. */
+  note: string;
+  /** Where it waits, since its digest has to be known before the registry is asked for it. Unset where the repository has it. */
+  file?: string;
 }
 
 /** Is told how far some work on a layer is. */
-export type Meter = (work: 'fetching' | 'packing' | 'sending', bytes: number, total: number) => void;
+export type Meter = (
+  work: 'fetching' | 'comparing' | 'packing' | 'sending',
+  bytes: number,
+  total: number,
+) => void;
 
 const LAYERS_AT_ONCE = 4;
 
@@ -35,14 +43,17 @@ export class LayerStore {
   readonly #inTurn = pLimit(LAYERS_AT_ONCE);
   readonly #fetched = new SharedResults<string>();
   readonly #listed = new SharedResults<Folder>();
-  readonly #packed = new SharedResults<PackedLayer>();
+  readonly #packed = new SharedResults<OwnLayer>();
+  readonly #digests: FileDigests;
   #scratch?: Scratch;
   #files = 0;
 
   constructor(
     private readonly content: ContentStore,
     private readonly signal?: AbortSignal,
-  ) {}
+  ) {
+    this.#digests = new FileDigests(signal);
+  }
 
   list(origin: Repository, layer: Descriptor, meter: Meter): Promise<Folder> {
     return this.#listed.get(layer.digest, async () => {
@@ -55,16 +66,33 @@ export class LayerStore {
     });
   }
 
+  /** The layer of an earlier image that holds the same, if its repository still has that. */
+  async reuse(earlier: BaseImage, outline: Outline, meter: Meter): Promise<OwnLayer | undefined> {
+    const found = await findLayer(earlier, outline, () =>
+      this.#digests.of(outline.files, (bytes) => meter('comparing', bytes, sizeOf(outline))),
+    );
+    if (!found) return undefined;
+    const {
+      descriptor: { digest, size },
+      diffId,
+      note,
+    } = found;
+    return (await this.content.hasBlob(earlier.repository, digest))
+      ? { digest, size, diffId, note }
+      : undefined;
+  }
+
   /** Images share a layer only where its files have not been written in between. */
-  async pack(layer: Folder, mtime: Date, meter: Meter): Promise<PackedLayer> {
-    const entries = entriesOf(layer);
-    return this.#packed.get(keyOf(entries, mtime), () =>
-      this.#inTurn(() => this.#write(entries, mtime, meter)),
+  pack(outline: Outline, meter: Meter): Promise<OwnLayer> {
+    const stamps = outline.files.map(({ source, stamp }) => `${source}\0${stamp}\0`).join('');
+    return this.#packed.get(hash('sha256', outline.shape + stamps), () =>
+      this.#inTurn(() => this.#write(outline, meter)),
     );
   }
 
-  send(to: Repository, { digest, size, file }: PackedLayer, meter: Meter): Promise<void> {
-    return this.content.putBlob(to, {
+  async send(to: Repository, { digest, size, file }: OwnLayer, meter: Meter): Promise<void> {
+    if (file === undefined) return;
+    await this.content.putBlob(to, {
       digest,
       size,
       open: () => Promise.resolve(metered(file, size, meter)),
@@ -91,9 +119,11 @@ export class LayerStore {
     });
   }
 
-  async #write(entries: readonly LayerEntry[], mtime: Date, meter: Meter): Promise<PackedLayer> {
-    const file = this.#newFile();
-    const total = entries.reduce((sum, { entry }) => sum + (entry.kind === 'file' ? entry.size : 0), 0);
+  async #write(outline: Outline, meter: Meter): Promise<OwnLayer> {
+    const [file, total] = [this.#newFile(), sizeOf(outline)];
+    // The note is of the bytes that are packed, which need not be those that were compared.
+    const digests: string[] = [];
+    const tar = tarOf(outline.entries, outline.mtime, (digest) => digests.push(digest));
     const [plain, compressed] = [createHash('sha256'), createHash('sha256')];
     let [read, size] = [0, 0];
     const onBlock = (block: Buffer): void => {
@@ -101,7 +131,7 @@ export class LayerStore {
       meter('packing', Math.min((read += block.length), total), total);
     };
     async function* hashed(): AsyncGenerator<Buffer> {
-      for await (const chunk of gzipInBlocks(tarOf(entries, mtime), onBlock)) {
+      for await (const chunk of gzipInBlocks(tar, onBlock)) {
         compressed.update(chunk);
         size += chunk.length;
         yield chunk;
@@ -111,10 +141,12 @@ export class LayerStore {
       if ((error as NodeJS.ErrnoException).syscall !== 'write') throw error;
       throw new Failure(`Cannot write ${file}: ${messageOf(error)}. Make room there, or set TMPDIR.`);
     });
+    const diffId = `sha256:${plain.digest('hex')}`;
     return {
       digest: `sha256:${compressed.digest('hex')}`,
       size,
-      diffId: `sha256:${plain.digest('hex')}`,
+      diffId,
+      note: noteOf(outline, digests, diffId),
       file,
     };
   }
@@ -124,19 +156,8 @@ export class LayerStore {
   }
 }
 
-function keyOf(entries: readonly LayerEntry[], mtime: Date): string {
-  const lines = entries.map((listed) => {
-    const { path, entry } = listed;
-    const content =
-      entry.kind === 'file'
-        ? `${entry.source}\0${entry.size} ${entry.stamp}`
-        : entry.kind === 'link'
-          ? entry.target
-          : '';
-    const first = 'first' in listed ? listed.first : '';
-    return `${path}\0${entry.kind} ${entry.mode} ${entry.uid} ${entry.gid}\0${content}\0${first}\0`;
-  });
-  return `${mtime.getTime()} ${createHash('sha256').update(lines.join('')).digest('hex')}`;
+function sizeOf({ files }: Outline): number {
+  return files.reduce((sum, { size }) => sum + size, 0);
 }
 
 function metered(file: string, size: number, meter: Meter): Readable {

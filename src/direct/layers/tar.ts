@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { Header, type HeaderData } from 'tar/header';
 import { Pax } from 'tar/pax';
@@ -35,9 +36,13 @@ export function entriesOf(layer: Folder): LayerEntry[] {
 
 /**
  * A tar in which every entry has the time `mtime`, in blocks as they are compressed. Files are read straight into those, and
- * only as fast as they are taken: a stream for each entry would cost more than reading it.
+ * only as fast as they are taken: a stream for each entry would cost more than reading it. `onFile` gets each file's digest.
  */
-export function* tarOf(entries: readonly LayerEntry[], mtime: Date): Generator<Buffer> {
+export function* tarOf(
+  entries: readonly LayerEntry[],
+  mtime: Date,
+  onFile?: (digest: string) => void,
+): Generator<Buffer> {
   let [block, filled] = [Buffer.alloc(BLOCK), 0];
   /** `write` fills the part of a block that it is given, and is told how much it has written so far. */
   function* append(length: number, write: (part: Buffer, written: number) => void): Generator<Buffer> {
@@ -56,12 +61,16 @@ export function* tarOf(entries: readonly LayerEntry[], mtime: Date): Generator<B
     const header = headerOf(listed, mtime);
     yield* append(header.length, (part, written) => header.copy(part, 0, written));
     if (entry.kind !== 'file' || 'first' in listed) continue;
-    const descriptor = openSync(entry.source, 'r');
+    const [hash, descriptor] = [createHash('sha256'), openSync(entry.source, 'r')];
     try {
-      yield* append(entry.size, (part) => readInto(part, descriptor, entry));
+      yield* append(entry.size, (part) => {
+        readInto(part, descriptor, entry);
+        hash.update(part);
+      });
     } finally {
       closeSync(descriptor);
     }
+    onFile?.(hash.digest('base64'));
   }
   yield* append(2 * RECORD, () => undefined);
   yield block.subarray(0, filled);
@@ -87,7 +96,7 @@ function kindOf(listed: LayerEntry): HeaderData {
     : { type: 'File', size: entry.size };
 }
 
-function readInto(part: Buffer, descriptor: number, { source }: File): void {
+export function readInto(part: Buffer, descriptor: number, { source }: File): void {
   for (let filled = 0; filled < part.length;) {
     const count = readSync(descriptor, part, filled, part.length - filled, null);
     if (count === 0) throw new CannotApply(`${source} changed while it was read. Run this again`);

@@ -9,6 +9,7 @@ import { withKept } from '../../focus/steps.js';
 import { webAddress } from '../../git/head.js';
 import { platformTag } from '../../history/builds.js';
 import type { History } from '../../history/history.js';
+import { WITHHELD } from '../../history/tag-reader.js';
 import type { ConfiguredWorkspace } from '../../images/configured-workspace.js';
 import { findByName, IMAGE_CONTEXT } from '../../images/image.js';
 import { expandSha } from '../../images/options/placeholders.js';
@@ -58,6 +59,7 @@ export async function buildRequest(
   const withCommit = (value: string): string => expandSha(value, commit, planned.dirty);
   const source = remote && webAddress(remote.url);
   const listed = await serviceContextOf(workspace, inputs, reading);
+  const newest = (planned.newest.own ?? planned.newest.baseline)?.digest;
   const repository = history.repositories.find(name);
   return {
     name,
@@ -93,6 +95,7 @@ export async function buildRequest(
     },
     env: ownVariables(image.env, history.clone.checkout.env),
     fresh: settings.force,
+    previous: newest === WITHHELD ? undefined : newest,
     // Runners that shared a cache would evict each other.
     cacheScopes: (repository ? trustedPrefixes(settings) : []).map((prefix) =>
       planned.platform === undefined ? prefix : platformTag(prefix, planned.platform),
