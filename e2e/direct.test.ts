@@ -220,6 +220,34 @@ describe.concurrent('the layers of a direct release', () => {
     );
   });
 
+  test('are taken from the newest version where they hold the same, unless it has lost them or the run is forced', async (context) => {
+    const text = Array.from({ length: 9000 }, (_, at) => at ** 2).join();
+    const repo = await direct(['a'], {
+      'docker/a.Dockerfile': `FROM ${lab.baseImage}\nCOPY packages/lib /lib/\nCOPY packages/a /a/\n`,
+      'packages/lib/text': text,
+    });
+    const proxy = await proxied(repo, context);
+    // Each run compresses as another zlib might, so a layer that is packed gets a new digest.
+    repo.env.NODE_OPTIONS = `--require=${join(repo.dir, '.git/zlib.cjs')}`;
+    const release = async (level: number, ...flags: string[]) => {
+      const patch = `const zlib = require('zlib'), { deflateRaw } = zlib;
+        zlib.deflateRaw = (block, options, done) => deflateRaw(block, { ...options, level: ${level} }, done);`;
+      repo.write({ '.git/zlib.cjs': patch });
+      await repo.commit({ [source('a')]: `// ${level}\n` });
+      const version = (await repo.json(flags)).version!;
+      expect(await outputOf(repo, 'a', version, ['cat', '/lib/text', '/a/index.js'])).toBe(
+        `${text}// ${level}`,
+      );
+      return (await layersOf(`${repo.repository('a')}:${version}`))[1]!;
+    };
+    const first = await release(0);
+    expect([await release(1), await release(2)]).toEqual([first, first]);
+    const forced = await release(3, '--force');
+    expect(forced).not.toBe(first);
+    proxy.intercept = ({ path }) => (path.endsWith(forced) ? errorReply(404, 'BLOB_UNKNOWN') : undefined);
+    expect([first, forced]).not.toContain(await release(9));
+  });
+
   test('are sent again after a dropped connection, a busy registry and a refused mount', async (context) => {
     const repo = await direct(['a', 'b'], { ...onBase('a'), ...onBase('b') });
     const proxy = await proxied(repo, context);
