@@ -19,14 +19,16 @@ import type { Setting } from './setting.js';
 /** A first release goes to new repositories, so it finds no layer cache. */
 const CHANGES = [
   { name: 'first release', edited: 'core', services: SERVICE_NAMES },
-  { name: 'one service', edited: 'users', services: ['users'] },
-  { name: 'the library of all', edited: 'core', services: SERVICE_NAMES },
+  { name: 'one service', edited: 'users', services: ['users'], isReverted: true },
+  { name: 'the library of all', edited: 'core', services: SERVICE_NAMES, isReverted: true },
 ];
 
 interface Time {
   compiling: number;
   /** What is left once the runner has compiled. */
   release: number;
+  /** The release of the change's revert, which builds nothing. */
+  revert?: number;
 }
 
 /** Times the ways that compile eight services in Docker. */
@@ -44,13 +46,28 @@ export async function services(setting: Setting): Promise<void> {
 /** Times the ways that compile on the runner. Both do so with one command, whose noise would hide what sets them apart. */
 export async function prebuiltServices(setting: Setting): Promise<void> {
   const times = await timeChanges(setting, [onTheRunner, prebuilt]);
+  const rows = CHANGES.map(({ name }, row) => {
+    const alone = median(times[row]!.flat().map(({ compiling }) => compiling));
+    const [peer = 0, ours = 0] = times[row]!.map((each) => alone + medianRelease(each));
+    return { name, alone, peer, ours, reverts: times[row]!.flat().flatMap(({ revert }) => revert ?? []) };
+  });
   printTable('Eight services, compiled on the runner', [
     ['Change', 'Compiling alone', onTheRunner.title, prebuilt.title, 'of the runner', 'after compiling'],
-    ...CHANGES.map(({ name }, row) => {
-      const alone = median(times[row]!.flat().map(({ compiling }) => compiling));
-      const [peer = 0, ours = 0] = times[row]!.map((each) => alone + medianRelease(each));
-      return [name, ...[alone, peer, ours].map(seconds), ratio(ours, peer), seconds(ours - alone)];
-    }),
+    ...rows.map(({ name, alone, peer, ours }) => [
+      name,
+      ...[alone, peer, ours].map(seconds),
+      ratio(ours, peer),
+      seconds(ours - alone),
+    ]),
+  ]);
+  printTable('The least that a prebuilt release takes, of building on the runner', [
+    ['Change', 'Compiling alone', 'That, and a release that builds nothing', 'The whole release'],
+    ...rows
+      .filter(({ reverts }) => reverts.length > 0)
+      .map(({ name, alone, peer, ours, reverts }) => [
+        name,
+        ...[alone, alone + median(reverts), ours].map((time) => ratio(time, peer)),
+      ]),
   ]);
 }
 
@@ -120,7 +137,20 @@ async function timeRelease(
   if ([...images.keys()].sort().join() !== change.services.toSorted().join())
     throw new Error(`${contender.title} released [${[...images.keys()]}] for "${change.name}".`);
   for (const image of images.values()) await expectAnswer(repo.lab, image, revision);
-  return { compiling, release };
+  const revert =
+    contender === prebuilt && change.isReverted ? await timeRevert(repo, images.size) : undefined;
+  return { compiling, release, revert };
+}
+
+/** It plans and publishes as the release of the change did, but lists, packs and sends no file. */
+async function timeRevert(repo: Repo, count: number): Promise<number> {
+  await repo.git('revert', '--no-edit', 'HEAD');
+  await compile(repo);
+  return secondsFor(async () => {
+    const due = (await repo.json()).images.filter(({ outcome }) => outcome !== 'unchanged');
+    if (due.length !== count || due.some(({ outcome }) => outcome !== 'retag'))
+      throw new Error(`The revert did not retag ${count} images: ${JSON.stringify(due)}`);
+  });
 }
 
 /** An image that does not start, or lacks the edit, measures nothing. */
