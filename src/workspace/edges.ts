@@ -40,7 +40,7 @@ export function dependencyFinder(
 export function pathIn(folder: string, spec: string): string | undefined {
   const [, written] = /^(?:file:|link:|portal:|workspace:(?=\.)|(?=(?:\.{0,2}|~)\/))(.+)$/.exec(spec) ?? [];
   if (written === undefined) return undefined;
-  const path = written.replace(/^~(?=\/)/, homedir);
+  const path = written.replace(/^~(?=\/)/, () => homedir());
   return isAbsolute(path) ? path : joinPath(folder || '.', path);
 }
 
