@@ -27,9 +27,10 @@ export function outlineOf(layer: Folder, mtime: Date): Outline {
     const { path, entry } = listed;
     text += `${path}\0${entry.mode} ${entry.uid} ${entry.gid} `;
     if ('first' in listed) text += `hard link ${listed.first}\0`;
-    else if (entry.kind === 'file') text += `file ${entry.size}\0`;
-    else text += entry.kind === 'link' ? `link ${entry.target}\0` : 'folder\0';
-    if (entry.kind === 'file' && !('first' in listed)) files.push(entry);
+    else if (entry.kind === 'file') {
+      text += `file ${entry.size}\0`;
+      files.push(entry);
+    } else text += entry.kind === 'link' ? `link ${entry.target}\0` : 'folder\0';
   }
   return { entries, mtime, files, shape: hash('sha256', text) };
 }
