@@ -42,7 +42,8 @@ export function serviceOutputs(image: Image, projects: Iterable<Project>, builds
       ...(hasBuild && manifest && !usual.some(isStarted) ? startedFolders(project, started) : []),
       ...outputFolders(
         project,
-        published.map((glob) => joinPath(project.root, glob)),
+        // In `files`, a leading slash means the package's own folder.
+        published.map((glob) => joinPath(project.root || '.', glob)),
       ),
     ].filter((path) => !NO_OUTPUT.test(baseName(path)));
     const hasEntry =

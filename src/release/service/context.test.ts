@@ -30,6 +30,25 @@ describe('a service context', () => {
     ]);
   });
 
+  it.each(['generated', './generated', '/generated'])(
+    'holds what "files" lists as %s where the service is the root',
+    async (listed) => {
+      const sandbox = new Sandbox({
+        'package.json': { name: 'api', files: [listed], scripts: { build: 'tsc' } },
+        '.gitignore': 'dist\ngenerated\n',
+        'lerna-docker.json': { context: 'service' },
+        'docker/api.Dockerfile': DOCKERFILE,
+        'nx.json': {},
+        'project.json': { name: 'api' },
+        'dist/main.js': '',
+        'generated/a.js': '',
+      });
+      expect(pathsOf((await contextOf(await sandbox.workspace())).entries)).toContain(
+        'service/generated/a.js',
+      );
+    },
+  );
+
   it('keeps a link with what it leads to, and leaves out one to a git-ignored file or to nothing', async () => {
     const paths = await pathsWith({
       'common/a.json': '{}',
